@@ -23,6 +23,7 @@ import numpy as np
 import ldfmu
 import ldfmu.cli
 
+TABLE = Path(__file__).parents[2] / "examples" / "lithium_chloride.csv"
 YEARS = {
     "default": ({}, "fmu"),
     "components": ({"schedule_first_month": "Jul", "schedule_last_month": "Aug"}, "components"),
@@ -57,7 +58,41 @@ YEARS = {
         {"solar_area": 150, "heat_available": "15 kW", "dehumidifier_water_m_flow": 2.0},
         "direct",
     ),
+    "wheel, exhaust air and outdoor sumps": (
+        {
+            "exhaust_recovery": 0.7,
+            "regeneration_air": "exhaust",
+            "regenerator_recovery": 0.6,
+            "location": "outdoors",
+            "yardstick_wrap_around": 0.5,
+        },
+        "direct",
+    ),
+    "MgCl2 on chilled water": ({"desiccant": "MgCl2", "cooling_source": "chiller"}, "direct"),
+    "custom desiccant": ({"desiccant_table": TABLE, "capital_desiccant": 12}, "fmu"),
+    "heat pump": ({"system": "heat_pump"}, "fmu"),
+    "heat pump from components": (
+        {"system": "heat_pump", "schedule_first_month": "Jul", "schedule_last_month": "Jul"},
+        "components",
+    ),
+    "heat pump in an office, with a wheel": (
+        {
+            "system": "heat_pump",
+            "air_in_m_flow": "2000 cfm",
+            "supply_T": "23 degC",
+            "refrigerant": "R454B",
+            "exhaust_recovery": 0.6,
+            "regeneration_air": "exhaust",
+            "price_demand": 12,
+            "schedule": {"start": "7:30", "end": "19:00", "days": "weekdays"},
+            "rating_points": [{"outdoor_T": "35 degC", "outdoor_w": "17 g/kg"}],
+        },
+        "direct",
+    ),
 }
+# The years whose single hours, sized cases and FMUs are kept too, by the prefix of their files.
+KEPT = {"": "default", "heat_pump_": "heat pump", "custom_": "custom desiccant"}
+EVERY = 13  # records, of which one is kept; it shares no factor with a day or a week
 SWEEP = {
     "case": {"schedule_first_month": "Jul", "schedule_last_month": "Jul"},
     "vary": {"w_set": "8,10 g/kg"},
@@ -77,6 +112,11 @@ def figures(result):
     for name, column in (result.hourly | {"status": result.hourly["status"] & STATUS_BITS}).items():
         found |= {f"sum of {name}": float(column.sum()), f"peak of {name}": float(column.max())}
     return {name: value for name, value in found.items() if not name.endswith("_balance_error")}
+
+
+def hours(result):
+    """A sample of the rows of each column."""
+    return {name: column[::EVERY] for name, column in result.hourly.items()}
 
 
 def _numbers(table, prefix=""):
@@ -186,6 +226,27 @@ def results(folder, keys=None):
     return found
 
 
+def heat_pump_results(folder, keys=None):
+    """The keys and columns of the heat-pump unit, whose files are written into `folder`."""
+    case = {"system": "heat_pump"} | (keys or {})
+    run = ldfmu.run(case, out=folder / "run", via="direct")
+    ldfmu.sweep(case | SWEEP["case"], SWEEP["vary"], out=folder / "sweep", jobs=1)
+    ldfmu.build(case, out=folder / "build")
+    found = {"files": sorted(path.relative_to(folder).as_posix() for path in folder.glob("*/*"))}
+    found |= {path.name: _header(path) for path in sorted(folder.glob("*/*.csv"))}
+    return found | {"summary.json": list(_keys(run.summary)), "case keys": list(run.case.variables)}
+
+
+def optimum(folder):
+    """The files, keys and columns of a short search."""
+    best = ldfmu.optimise(SWEEP["case"], {"exchanger_UA": (1e3, 5e3)}, out=folder, runs=14, jobs=1)
+    return {
+        "files": sorted(path.name for path in folder.iterdir()),
+        "optimum": list(_keys(best.summary["optimum"])),
+        "designs.csv": _header(folder / "designs.csv"),
+    }
+
+
 def contactors():
     """The outlet of every model, and of every mass-transfer correlation, at one point, by desiccant."""
     with tempfile.TemporaryDirectory() as folder:
@@ -217,6 +278,14 @@ def building(folder, model, weather):
     return found | {"FMI 1.0": list(map(list, fmu_variables(folder / "fmu" / "LDCS.fmu").items()))}
 
 
+def _keep_python_unit(path, target):
+    """Copy a Python unit without its libraries, which are pythonfmu's."""
+    with zipfile.ZipFile(path) as fmu, zipfile.ZipFile(target, "w") as kept:
+        for entry in fmu.infolist():
+            if not entry.filename.startswith("binaries/"):
+                kept.writestr(entry, fmu.read(entry))
+
+
 def record(target, scratch):
     sys.path.insert(0, str(Path(__file__).parents[1]))
     import pyenergyplus
@@ -227,31 +296,30 @@ def record(target, scratch):
     ours = scratch / "results"
     ours.mkdir()
     recorded = {"functions": functions(), "commands": commands(), "results": results(ours)}
-    recorded["fmus"] = {path.stem: fmu_variables(path) for path in sorted(ours.glob("build/*.fmu"))}
+    recorded["version"] = ldfmu.__version__
+    electric = scratch / "heat_pump"
+    recorded["heat_pump_results"] = heat_pump_results(electric)
+    recorded["optimum"] = optimum(scratch / "optimum")
+    built = [*sorted(electric.glob("build/*.fmu")), *sorted(ours.glob("build/*.fmu"))]
+    recorded["fmus"] = {path.stem: fmu_variables(path) for path in built}
     recorded["building"] = building(scratch, model, buildings.miami)
-    recorded["years"] = {name: figures(year(name)) for name in YEARS}
+    years = {name: year(name) for name in YEARS}
+    recorded["years"] = {name: figures(result) for name, result in years.items()}
     recorded["contactors"] = contactors()
-    stored = (
-        "init/case.toml",
-        "run/sized_case.toml",
-        "fit/fitted.toml",
-        "sweep/sweep.sqlite",
-        "sweep/sweep.csv",
-    )
-    for name in stored:
+    for prefix, name in KEPT.items():
+        np.savez_compressed(target / f"{prefix}hours.npz", **hours(years[name]))
+    ldfmu.run(YEARS["custom desiccant"][0], out=scratch / "custom", via="direct")
+    shutil.copy(scratch / "custom" / "sized_case.toml", target / "custom_sized_case.toml")
+    for name in ("init/case.toml", "fit/fitted.toml", "../optimum/best_case.toml"):
         shutil.copy(ours / name, target)
+    for prefix, folder, unit in (("", ours, "LDCS"), ("heat_pump_", electric, "HeatPumpLDCS")):
+        for name in ("run/sized_case.toml", "sweep/sweep.sqlite", "sweep/sweep.csv"):
+            shutil.copy(folder / name, target / (prefix + Path(name).name))
+        _keep_python_unit(folder / "build" / f"{unit}.fmu", target / f"{prefix}python_unit.zip")
     recorded["stored"] = {
         path.name: {"given": ldfmu.load_case(path).given, "figures": figures(ldfmu.run(path, via="direct"))}
         for path in sorted(target.glob("*.toml"))
     }
-    # The libraries in a Python unit are pythonfmu's.
-    with (
-        zipfile.ZipFile(ours / "build" / "LDCS.fmu") as fmu,
-        zipfile.ZipFile(target / "python_unit.zip", "w") as kept,
-    ):
-        for entry in fmu.infolist():
-            if not entry.filename.startswith("binaries/"):
-                kept.writestr(entry, fmu.read(entry))
     for name, content in recorded.items():
         (target / f"{name}.json").write_text(json.dumps(content, indent=0) + "\n", encoding="utf-8")
 
