@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ldfmu.errors import InputError, SimulationError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported at first use, so that `ldfmu --help` needs neither numba nor FMPy.
 _HOMES = {

@@ -1,5 +1,6 @@
 """The sizing rules that systems share: a contactor with its flows and its sump, and the first charge."""
 
+import functools
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -38,6 +39,20 @@ class _Dimensions(NamedTuple):
 def first_sufficient(candidates: Sequence[float], suffices: Callable[[float], bool]) -> float:
     """The first candidate that suffices, or else the last."""
     return candidates[bisect_left(candidates, True, hi=len(candidates) - 1, key=suffices)]
+
+
+def least_sufficient(candidates: Sequence[float], shortfall: Callable[[float], float]) -> float:
+    """Return the value at which `shortfall` falls to 0, but none beyond the first or the last candidate.
+
+    It is interpolated between two candidates, so that a size does not jump as the duty changes.
+    """
+    shortfall = functools.cache(shortfall)
+    enough = first_sufficient(candidates, lambda value: shortfall(value) <= 0.0)
+    if enough == candidates[0] or shortfall(enough) > 0.0:
+        return enough
+    too_little = candidates[candidates.index(enough) - 1]
+    share = shortfall(enough) / (shortfall(enough) - shortfall(too_little))
+    return enough + share * (too_little - enough)
 
 
 def over_default(loop: Specification, name: str) -> float:
@@ -94,7 +109,7 @@ def least_depth(design: Callable[[float], Specification], aim: Aim, point: Value
     x = loop["x_start"] or solution.limits(loop["desiccant"]).usual_x
     most = w_in - _equilibrium_w(loop, aim.feed_T, x, point["p"])
     wanted = min(effectiveness * most, 0.95 * drying(DEPTHS[-1]))
-    return first_sufficient(depths, lambda depth: drying(depth) >= wanted)
+    return least_sufficient(depths, lambda depth: wanted - drying(depth))
 
 
 def dimensions(loop: Specification, side: str) -> _Dimensions:

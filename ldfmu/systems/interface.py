@@ -71,7 +71,9 @@ WATER_FLOW_INPUTS = {
     )
     for port in (HOT_WATER, COOLING_WATER)
 }
-# A system with this input cools its air itself, so no coil follows it.
+# A system with this input cools its air itself, so no coil follows it. Its own coil is to stay dry, so it
+# dries to no more than MOST_HUMID of saturation at that temperature, whatever w_set allows.
+MOST_HUMID = 0.95
 SUPPLY_T_INPUTS = {
     "supply_T": Variable(
         "K", "Temperature to which the supply air is cooled", 275.0, 330.0, 293.15, group=DUTY

@@ -36,4 +36,6 @@ class Specification:
                 f"air_in_m_flow is {self['air_in_m_flow']:g} kg/s, which is more than one unit can be sized "
                 f'for ({name} would pass its limit); if it is a volume flow, write its unit, as in "2000 cfm"'
             )
-        return self.with_defaults({name: max(float(f"{size:.3g}"), variable.minimum)})
+        # In two stages, so that the same case in other units does not fall on the other side of a tie.
+        rounded = float(f"{float(f'{size:.6g}'):.3g}")
+        return self.with_defaults({name: max(rounded, variable.minimum)})

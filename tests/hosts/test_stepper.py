@@ -54,9 +54,10 @@ def test_a_bad_input_is_named_and_the_next_step_works(via):
 
 @pytest.mark.parametrize("inlet", [(0.0, 0.018), (1.0, 0.009)], ids=["no flow", "dry air"])
 def test_nothing_changes_in_a_loop_at_rest(inlet):
-    """The API route of EnergyPlus relies on it, and leaves such steps out."""
     states = [state.name for state in HEAT_DRIVEN.unit.derivatives]
-    with Stepper(HEAT_DRIVEN, {}, ("air_in_m_flow", "air_in_w"), states, "direct") as stepper:
+    with Stepper(
+        HEAT_DRIVEN, {"regeneration_timing": 2}, ("air_in_m_flow", "air_in_w"), states, "direct"
+    ) as stepper:
         stepper.step([1.0, 0.018], 3600.0)
         working = stepper.outputs().tolist()
         stepper.step(inlet, 86400.0)

@@ -40,7 +40,7 @@ def usual_parameters(rng, unit):
     """Any desiccant and flow arrangement, `entu` or `giampieri`, and 0.2 to 5 times the usual sizes."""
     chosen = {}
     for variable in unit.having("parameter"):
-        if variable.name.endswith(("desiccant", "flow")) and variable.choices:
+        if variable.name.endswith(("desiccant", "flow", "timing")) and variable.choices:
             chosen[variable.name] = _built_in_choice(rng, variable)
         elif variable.name.endswith("model") or variable.name in ("location", "idle_guard"):
             chosen[variable.name] = rng.randint(1, 2)

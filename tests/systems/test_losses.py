@@ -9,7 +9,7 @@ from support.built_units import unit_state as unit_state
 import ldfmu
 
 UNITS = ["LDCS", "BalanceOfPlant"]
-RESTING = {"air_in_m_flow": 0.0, "outdoor_T": 251.0, "outdoor_w": 0.0004}
+RESTING = {"air_in_m_flow": 0.0, "heat_available": 0.0, "outdoor_T": 251.0, "outdoor_w": 0.0004}
 LEAKY = {"dehumidifier_sump_UA": 8.0, "regenerator_sump_UA": 5.0}
 OUTDOORS, NO_GUARD = {"location": 2}, {"idle_guard": 2}
 CRYSTALLISED, WEEK = 8, 7 * 86400.0

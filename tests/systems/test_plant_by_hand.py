@@ -196,8 +196,12 @@ def test_the_heater_never_cools_and_the_cooler_never_heats(plant):
 
 
 def test_the_unit_fades_out_below_half_a_percent_of_air_to_solution(plant):
-    assert plant(air_in_m_flow=0.25 * 0.005 * 2.5)["regenerator_duty"] == approx(0.5 * smooth(0.25))
-    stopped = plant(air_in_m_flow=0.0)
+    trickle = {"air_in_m_flow": 0.25 * 0.005 * 2.5}
+    assert plant(**trickle, regeneration_timing=2)["regenerator_duty"] == approx(0.5 * smooth(0.25))
+    assert plant(**trickle, x_start=0.3)["regenerator_duty"] == approx(
+        0.5 * smooth(0.25) + 0.75 * (1 - smooth(0.25))
+    )
+    stopped = plant(air_in_m_flow=0.0, regeneration_timing=2)
     assert [stopped[name] for name in ("P_electric", "Q_heat", "Q_cool", "der_demand", "status")] == [0] * 5
 
 
@@ -227,7 +231,22 @@ def test_regeneration_stops_where_the_air_takes_up_nothing(plant):
     for gain, share in ((0.0006, 1.0), (0.25 * 0.0005, smooth(0.25)), (-0.001, 0.0)):
         found = plant(regenerator_air_out_w=0.018 + gain)
         assert found["regenerator_duty"] == approx(0.5 * share)
-        assert found["Q_heat"] == approx(share * plant()["Q_heat"])
+        assert found["Q_heat"] == approx(
+            plant()["Q_heat"]
+        )  # hot solution would give off water, so it warms up
+        too_cool = {"hot_water_T": 320.0, "regenerator_sump_T_start": 305.15, "exchanger_Q_flow": 0.0}
+        found = plant(regenerator_air_out_w=0.018 + gain, **too_cool)
+        assert found["Q_heat"] == approx(share * plant(**too_cool)["Q_heat"])
+
+
+@pytest.mark.parametrize(("spare", "wanted"), [(1.3, 0.0), (1.1875, smooth(0.25)), (0.9, 1.0), (-1.0, 1.0)])
+def test_with_no_air_the_regenerator_runs_until_the_solution_is_strong(plant, spare, wanted):
+    vapour = licl("vapour_pressure", 302.15 + 2.0, 0.37)
+    w_set = psychrolib.GetHumRatioFromVapPres(vapour, 101325.0) / (1.0 - 0.2 * spare)
+    idle = {"air_in_m_flow": 0.0, "x_start": 0.37, "w_set": w_set}
+    assert plant(**idle)["regenerator_duty"] == approx(0.75 * wanted, abs=1e-3)
+    for no_heat in ({"heat_available": 0.0}, {"hot_water_m_flow": 0.0}, {"hot_water_T": 310.0}):
+        assert plant(**idle, **no_heat)["P_electric"] == 0.0
 
 
 def test_scarce_heat_cuts_the_regenerators_duty_in_proportion(plant):

@@ -16,8 +16,8 @@ DRY = {"air_in_T": 290.15, "air_in_w": 0.006, "outdoor_T": 290.15, "outdoor_w": 
 
 def plant(system, **starts):
     unit = system.assembly.plant
-    no_coil = {"supply_T": 306.0, "coil_dp": 0.0} if system.cools_air else {}
-    return unit.values_by_name(unit.evaluate_once(HUMID | no_coil | starts))
+    wheel_alone = {"supply_T": 306.0, "coil_dp": 0.0} if system.cools_air else {"regeneration_timing": 2}
+    return unit.values_by_name(unit.evaluate_once(HUMID | wheel_alone | starts))
 
 
 def stream(found, name):

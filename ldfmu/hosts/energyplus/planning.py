@@ -125,7 +125,7 @@ def plan_unit(
             f"the air loop {point.loop!r} has no design flow of {point.position} air; "
             "give air_in_m_flow in a case file, or choose another --position"
         )
-    found = {"air_in_m_flow": flow}
+    found: dict[str, float | str] = {"air_in_m_flow": flow}
     if point.position == "supply" and flow > 0.0:
         outdoor = 0.0 if _recirculates(points, survey) else survey.design_flow(points["outdoor"])
         found["return_air_share"] = max(1.0 - outdoor / flow, 0.0)
@@ -136,6 +136,8 @@ def plan_unit(
             f"No design day is humid enough to show the heat recovery of {point.loop!r}, "
             "so its unit is sized for raw outdoor air."
         )
+    if options.schedule and "regeneration_timing" in case.variables:  # the schedule switches all of it off
+        found["regeneration_timing"] = "with_air"
     if case.uses_exhaust:
         found["exhaust_air_m_flow"] = _exhaust_flow(model, point, survey, flow, notes)
     case = case.changed({name: value for name, value in found.items() if name not in case.given})

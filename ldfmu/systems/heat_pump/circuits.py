@@ -121,23 +121,24 @@ def _returning(
 
 @core
 def request_of(
-    desiccant: float, machine: Machine, feeds: Feeds, circuits: Circuits, recovered: float
+    desiccant: float, machine: Machine, feeds: Feeds, circuits: Circuits, recovered: float, solution_T: float
 ) -> tuple[Request, int]:
-    """What the heat pump is asked: to bring the solution that dries, and the supply air, to supply_T.
+    """Return what the heat pump is asked: to cool the solution that dries, and the supply air.
 
-    `recovered` [W] is the solution heat exchanger's heat flow. The solution is kept clear of crystallising,
-    and the air above its dew point.
+    The air is cooled to supply_T, but not below its dew point. The solution is cooled to that or to
+    `solution_T` [K], whichever is lower, but is kept clear of crystallising. `recovered` [W] is the solution
+    heat exchanger's heat flow.
     """
     cool, hot, mixed = circuits.from_dehumidifier, circuits.from_regenerator, circuits.mixed
     weak, strong, supply_T = circuits.weak.m_flow, circuits.strong.m_flow, machine.boundary.supply_T
     to_cool, h = _returning(desiccant, cool, weak, hot, strong, -recovered)
     to_heat = _returning(desiccant, hot, strong, cool, weak, recovered).stream
-    on_solution, bits = 0.0, 0
-    if to_cool.m_flow > 0.0 and to_cool.T > supply_T:
+    on_solution, bits, cooled_T = 0.0, 0, min(solution_T, supply_T)
+    if to_cool.m_flow > 0.0 and to_cool.T > cooled_T:
         safe_T = solution.crystallisation_temperature(desiccant, to_cool.x)
         safe_T += machine.plant.least_crystallisation_margin + controls.GUARD_BAND
-        on_solution = to_cool.m_flow * (h - solution.enthalpy(desiccant, max(supply_T, safe_T), to_cool.x))
-        bits = status.CRYSTALLISATION_GUARD if safe_T > supply_T else 0
+        on_solution = to_cool.m_flow * (h - solution.enthalpy(desiccant, max(cooled_T, safe_T), to_cool.x))
+        bits = status.CRYSTALLISATION_GUARD if safe_T > cooled_T else 0
     coldest_T = air.dew_point(mixed.w, machine.boundary.p) if mixed.w > feeds.saturated_w else supply_T
     request = Request(
         evaporator_in=to_cool,

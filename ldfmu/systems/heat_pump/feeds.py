@@ -12,9 +12,8 @@ from ldfmu.properties import air
 from ldfmu.systems import controls
 from ldfmu.systems.controls import Drying
 from ldfmu.systems.heat_pump.records import Machine
+from ldfmu.systems.interface import MOST_HUMID
 from ldfmu.systems.sumps import Sumps
-
-MOST_HUMID = 0.95  # of saturation at supply_T: the cooling coil is to stay dry
 
 
 class Feeds(NamedTuple):

@@ -6,27 +6,35 @@ from collections.abc import Collection
 from ldfmu.io.shown import Units
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.duty import Values
+from ldfmu.systems.oversizing import deeper_dehumidifier
 from ldfmu.systems.specification import Specification
 from ldfmu.systems.system import Lever
 
-_COLDEST_SUPPLY = 6  # degC
+_COLDEST_SOLUTION = 2  # degC
 
 
 def levers(unit: Specification, chosen: Collection[str]) -> list[Lever]:
     """A drier set point needs a stronger solution, and so a hotter condenser. Each of these spares it."""
-    return [_colder_supply(unit), _higher_pressure(unit), _exhaust_air(unit)]
+    return [
+        _colder_solution(unit),
+        _higher_pressure(unit),
+        _exhaust_air(unit),
+        *deeper_dehumidifier(unit, chosen),
+    ]
 
 
-def _colder_supply(unit: Specification) -> Lever:
+def _colder_solution(unit: Specification) -> Lever:
+    now = min(unit["solution_T"], unit["supply_T"])
+
     def words(change: Values, units: Units) -> str:
-        now, needed = (units.text("T", values["supply_T"]) for values in (unit, change))
+        needed = units.text("T", change["solution_T"])
         return (
-            f"Air at {now} is dried to {units.text('w', unit['w_set'])} only by a solution too strong for "
-            f"the condenser to regenerate: it takes supply_T = {needed}."
+            f"Solution at {units.text('T', now)} dries to {units.text('w', unit['w_set'])} only if it is too "
+            f"strong for the condenser to regenerate: it takes solution_T = {needed}."
         )
 
-    degrees = range(math.ceil(round(unit["supply_T"] - ZERO_CELSIUS, 6)) - 1, _COLDEST_SUPPLY - 1, -1)
-    return Lever([{"supply_T": ZERO_CELSIUS + degree} for degree in degrees], words)
+    degrees = range(math.ceil(round(now - ZERO_CELSIUS, 6)) - 1, _COLDEST_SOLUTION - 1, -1)
+    return Lever([{"solution_T": ZERO_CELSIUS + degree} for degree in degrees], words)
 
 
 def _higher_pressure(unit: Specification) -> Lever:

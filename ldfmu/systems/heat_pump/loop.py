@@ -31,12 +31,14 @@ class ClosedLoop(NamedTuple):
     regenerator: Contactor
     exchanger_UA: float
     heat_pump: HeatPump
+    solution_T: float  # K
 
 
 class OpenLoop(NamedTuple):
     desiccant: float
     machine: Machine
     responses: Responses
+    solution_T: float  # K
 
 
 class Operation(NamedTuple):
@@ -74,7 +76,7 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
     contact = Contact(dried.T, dried.w, dried.dp, exhaust.T, exhaust.w, exhaust.dp)
     circuits = circuits_of(desiccant, machine, sumps, feeds, contact)
     recovered = heat_flow(desiccant, loop.exchanger_UA, circuits.strong, circuits.weak)
-    request, bits = request_of(desiccant, machine, feeds, circuits, recovered)
+    request, bits = request_of(desiccant, machine, feeds, circuits, recovered, loop.solution_T)
     delivery, of_pump = deliver(
         desiccant, loop.heat_pump, request, machine.boundary.outdoor_T, p, machine.plant.fan_efficiency, 1.0
     )
@@ -86,13 +88,13 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
 
 @core
 def operate_open(loop: OpenLoop, state: State) -> Operation:
-    desiccant, machine, responses = loop
+    desiccant, machine, responses, solution_T = loop
     sumps = sumps_of(desiccant, machine.plant, state.dehumidifier, state.regenerator, _GUESSES)
     feeds = feeds_of(machine, sumps, state.preheat)
     circuits = circuits_of(desiccant, machine, sumps, feeds, responses.contact)
     recovered = possible_recovery(circuits, responses.exchanger_Q_flow)
     responses = Responses(responses.contact, recovered, responses.heat_pump)
-    request, bits = request_of(desiccant, machine, feeds, circuits, recovered)
+    request, bits = request_of(desiccant, machine, feeds, circuits, recovered, solution_T)
     balance = balance_of(desiccant, machine, state.preheat, sumps, feeds, circuits, request, responses)
     return Operation(sumps, feeds, circuits, recovered, request, balance, bits | balance.status)
 
@@ -135,8 +137,7 @@ def advance_closed(loop: ClosedLoop, integrals: Array, memory: Array, duration: 
         copy(trial, integrals, INTEGRALS)
         return bits
     desiccant, values, _, all_models = loop.solving
-    _, machine, dehumidifier, regenerator, UA, heat_pump = loop
-    exact = ClosedLoop(
-        Solving(desiccant, values, 0.0, all_models), machine, dehumidifier, regenerator, UA, heat_pump
-    )
+    _, machine, dehumidifier, regenerator, UA, heat_pump, solution_T = loop
+    solving = Solving(desiccant, values, 0.0, all_models)
+    exact = ClosedLoop(solving, machine, dehumidifier, regenerator, UA, heat_pump, solution_T)
     return _advance_closed(exact, tolerances(plant, _FINE), integrals, memory, duration)

@@ -1,36 +1,39 @@
 """Choosing the equipment that a case leaves open. docs/heat_pump.md gives the rules.
 
-The exchangers follow from the loads. The dehumidifier's depth, the regenerator and the compressor are found
-by running the chosen models.
+The exchangers follow from the loads. The solution's temperature, the dehumidifier's depth, the regenerator
+and the compressor are found by running the chosen models.
 """
 
-from typing import NamedTuple
+import functools
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.properties import air
+from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems import heat_pump_sizing as pumps
 from ldfmu.systems.contactor_sizing import (
     CONTACTOR_KEYS,
-    DEPTHS,
     Aim,
     charge_for,
-    first_sufficient,
     least_depth,
     with_contactor,
     with_regenerator,
 )
-from ldfmu.systems.duty import Duty, Values, steady_state
-from ldfmu.systems.heat_pump.feeds import MOST_HUMID
+from ldfmu.systems.duty import EXCEEDED, Duty, Values, steady_state
+from ldfmu.systems.heat_pump.least_energy import best_setting, log_electricity, typical_hours
 from ldfmu.systems.heat_pump_sizing import HEAT_PER_COOLING, highest
-from ldfmu.systems.interface import UNMET
-from ldfmu.systems.recovered_air import point_after_wheel, recovered_air
+from ldfmu.systems.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
 from ldfmu.systems.specification import Specification
 
 _DRIED_TO, _EQUILIBRIUM = 0.93, 0.8  # of the set point: at full output, and over the first charge
-_PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point
-_LARGER = (1.0, 1.4, 2.0, 2.8)  # factors on the regenerator, for a duty that this leaves unmet
+_PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point, as a first guess
+_LOG_FACTORS = [0.25 * count for count in range(-5, 6)]  # of the regenerator's air over that guess
+_WORTH_GROWING = 0.05  # so 10 % more regenerator must save 0.5 % of the electricity
+_ABOVE_DEW_POINT = [1.5 * count for count in range(1, 13)]  # K, of the solution over the supply's
+_FIRST_GUESS = 3  # index into those
 DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
 _HEAT_PER_LATENT = 1.8  # that regeneration takes in cool weather
 _LEAST_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
@@ -47,6 +50,7 @@ SIZED_KEYS = (
     "full_speed_drying",
     "x_start",
     "dehumidifier_sump_T_start",
+    "solution_T",
 )
 
 
@@ -54,7 +58,7 @@ class _Loads(NamedTuple):
     """W at the full air flow, after the wheel."""
 
     latent: Array
-    sensible: Array  # negative in air that is colder than supply_T
+    sensible: Array  # negative in air that is colder than the supply
 
 
 def size(unit: Specification, duty: Duty) -> Specification:
@@ -65,42 +69,111 @@ def size(unit: Specification, duty: Duty) -> Specification:
             unit = unit.with_size("compressor_capacity", pumps.rated_capacity(unit))
     if unit.given.keys() >= set(SIZED_KEYS):
         return unit
-    point, flow, supply_T = duty.design_point, unit["air_in_m_flow"], unit["supply_T"]
-    w_set = min(unit["w_set"], MOST_HUMID * air.saturation_humidity_ratio(supply_T, point["p"]))
-    arriving, hours = point_after_wheel(unit, point), _operating_hours(duty)
-    aim = Aim(supply_T, _EQUILIBRIUM * w_set, _DRIED_TO * w_set)
-    charge = charge_for(unit, aim, point["p"], supply_T, weakest=0.5)
-    unit = unit.with_defaults({"x_start": charge, "dehumidifier_sump_T_start": supply_T})
-    water = flow * (arriving["air_in_w"] - w_set)
-    loads = _loads(unit, hours, w_set)
-    design_loads = _loads(Specification(unit.unit, unit.given | arriving), {}, w_set)
-    unit = _with_exchangers(unit.with_size("full_speed_drying", water), design_loads, loads)
-    ample = pumps.unlimited(unit, highest(loads.latent + np.abs(loads.sensible)) + water * air.LATENT_HEAT)
+    designer = _Designer(unit, duty)
+    solution_T = unit["solution_T"] if "solution_T" in unit.given else designer.best_solution_T()
+    solution_T = min(solution_T, unit["supply_T"])
+    return designer.with_compressor(designer.design(solution_T, designer.best_log_factor(solution_T)))
 
-    def design(depth: float, factor: float) -> Specification:
-        sized = with_contactor(unit, "dehumidifier", flow, depth, point)
-        return with_regenerator(sized, factor * water / _PICK_UP, point)
 
-    def works(depth: float, factor: float) -> bool:
-        found = steady_state(unit.unit, design(depth, factor).given | point | ample)
-        return found["air_out_w"] <= w_set + 0.1 * UNMET and found["P_make_up"] < 0.05 * found["P_compressor"]
+class _Designer:
+    """Designs for one duty, which differ in the solution's temperature and the regenerator's air."""
 
-    depth = least_depth(lambda depth: design(depth, 1.0), aim, arriving)
-    if not works(depth, _LARGER[-1]):
-        depth = next(
-            (d for d in (min(round(1.5 * depth, 1), DEPTHS[-1]), DEPTHS[-1]) if works(d, _LARGER[-1])), depth
+    def __init__(self, unit: Specification, duty: Duty) -> None:
+        self._point, self._hours = duty.design_point, _operating_hours(duty)
+        self._w_set = float(held_w_set(unit, np.array([self._point["p"]]))[0])
+        self._arriving = point_after_wheel(unit, self._point)
+        self._water = unit["air_in_m_flow"] * (self._arriving["air_in_w"] - self._w_set)
+        self._unit = unit.with_size("full_speed_drying", self._water)
+        loads = self._loads(unit["supply_T"])
+        self._typical = typical_hours(self._hours, loads.latent)
+        most = highest(loads.latent + np.abs(loads.sensible)) + self._water * air.LATENT_HEAT
+        self._ample = pumps.unlimited(unit, most)
+        self._depth = functools.cache(self._least_depth)
+
+    def best_solution_T(self) -> float:
+        """Return the temperature [K], to a tenth of a degree. It may lie above supply_T."""
+        limits, dew_point = (
+            self._unit.unit.by_name["solution_T"],
+            air.dew_point(self._w_set, self._point["p"]),
         )
-    factor = first_sufficient(_LARGER, lambda factor: works(depth, factor))
-    unit = design(depth, factor)
-    states = (
-        steady_state(unit.unit, unit.given | inputs | ample) for inputs in (point, *_hardest(hours, loads))
-    )
-    needed = max(state["compressor_speed"] for state in states) * ample["compressor_capacity"]
-    for name, value in pumps.compressor_of(
-        unit, pumps.MARGIN * max(needed, unit["make_up_capacity"])
-    ).items():
-        unit = unit.with_size(name, value)
-    return unit
+        coldest = min(max(dew_point, limits.minimum), limits.maximum - _ABOVE_DEW_POINT[-1])
+        settings = [coldest + above for above in _ABOVE_DEW_POINT]
+        depth = self._depth(settings[_FIRST_GUESS])
+        best = best_setting(settings, _FIRST_GUESS, lambda T: self._score(self._design(T, 0.0, depth)))
+        return ZERO_CELSIUS + round(best - ZERO_CELSIUS, 1)
+
+    def best_log_factor(self, solution_T: float) -> float:
+        """Return the logarithm of the regenerator's air over the first guess."""
+        if self.design(solution_T, 0.0).given == self.design(solution_T, 1.0).given:  # the case decides it
+            return 0.0
+
+        def score(log_factor: float) -> float:
+            return self._score(self.design(solution_T, log_factor)) + _WORTH_GROWING * log_factor
+
+        return best_setting(_LOG_FACTORS, _LOG_FACTORS.index(0.0), score)
+
+    def design(self, solution_T: float, log_factor: float) -> Specification:
+        """Return the unit with every size but its compressor."""
+        return self._design(solution_T, log_factor, self._depth(solution_T))
+
+    def with_compressor(self, unit: Specification) -> Specification:
+        if "compressor_capacity" in unit.given:
+            return unit
+        hardest = _hardest(self._hours, self._loads(unit["solution_T"]))
+        states = (
+            steady_state(unit.unit, unit.given | each | self._ample) for each in (self._point, *hardest)
+        )
+        needed = max(state["compressor_speed"] for state in states) * self._ample["compressor_capacity"]
+        sizes = pumps.compressor_of(unit, pumps.MARGIN * max(needed, unit["make_up_capacity"]))
+        for name, value in sizes.items():
+            unit = unit.with_size(name, value)
+        return unit
+
+    def _score(self, unit: Specification) -> float:
+        # A solution above supply_T is judged as if that limit were not there, and is cut back afterwards.
+        changes = {"supply_T": max(unit["supply_T"], unit["solution_T"]), "w_set": self._w_set}
+        if "solution_T" in self._unit.given:
+            changes["supply_T"] = unit["supply_T"]
+        compressor = {} if "compressor_capacity" in unit.given else self._ample
+        trial = Specification(unit.unit, unit.given | changes | compressor)
+        return log_electricity(trial, self._typical, self._point, self._w_set)
+
+    def _aim(self, solution_T: float) -> Aim:
+        return Aim(solution_T, _EQUILIBRIUM * self._w_set, _DRIED_TO * self._w_set)
+
+    def _least_depth(self, solution_T: float) -> float:
+        return least_depth(
+            lambda depth: self._design(solution_T, 0.0, depth), self._aim(solution_T), self._arriving
+        )
+
+    def _design(self, solution_T: float, log_factor: float, depth: float) -> Specification:
+        unit, point = self._unit, self._point
+        charge = charge_for(unit, self._aim(solution_T), point["p"], solution_T, weakest=0.5)
+        unit = unit.with_defaults(
+            {"solution_T": solution_T, "x_start": charge, "dehumidifier_sump_T_start": solution_T}
+        )
+        latent = self._water * air.LATENT_HEAT
+        sensible = self._sensible(self._arriving["air_in_T"] - solution_T)
+        unit = _with_exchangers(unit, latent + max(sensible, 0.0), self._loads(solution_T))
+        unit = with_contactor(unit, "dehumidifier", unit["air_in_m_flow"], depth, point)
+        return with_regenerator(unit, math.exp(log_factor) * self._water / _PICK_UP, point)
+
+    def _sensible(self, cooled_by: Any) -> Any:
+        return self._unit["air_in_m_flow"] * air.specific_heat(self._w_set) * cooled_by
+
+    @functools.cached_property
+    def _recovered(self) -> RecoveredAir:
+        return recovered_air(self._unit, self._hours)
+
+    def _loads(self, solution_T: float) -> _Loads:
+        """The more of the air goes through the packing, the nearer it comes to the solution's temperature."""
+        T, w, _ = self._recovered
+        water, supply_T = (
+            self._unit["air_in_m_flow"] * np.maximum(w - self._w_set, 0.0),
+            self._unit["supply_T"],
+        )
+        leaving_T = supply_T - np.minimum(water / self._water, 1.0) * max(supply_T - solution_T, 0.0)
+        return _Loads(water * air.LATENT_HEAT, self._sensible(T - leaving_T))
 
 
 def _operating_hours(duty: Duty) -> dict[str, Array]:
@@ -110,16 +183,8 @@ def _operating_hours(duty: Duty) -> dict[str, Array]:
     return {name: series[running] for name, series in duty.conditions.items() if name != "air_in_m_flow"}
 
 
-def _loads(unit: Specification, inputs: dict[str, Array], w_set: float) -> _Loads:
-    T, w, _ = recovered_air(unit, inputs)
-    flow = unit["air_in_m_flow"]
-    latent = flow * air.LATENT_HEAT * np.maximum(w - w_set, 0.0)
-    return _Loads(latent, flow * air.specific_heat(w_set) * (T - unit["supply_T"]))
-
-
-def _with_exchangers(unit: Specification, design: _Loads, loads: _Loads) -> Specification:
-    latent = float(design.latent[0])
-    cooling = latent + max(float(design.sensible[0]), 0.0)
+def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Specification:
+    """Return the unit with its exchangers and its make-up heat. `cooling` [W] is the design point's load."""
     rejected = HEAT_PER_COOLING * np.maximum(loads.latent + loads.sensible, 0.0)
     surplus, deficit = highest(rejected - loads.latent), highest(_HEAT_PER_LATENT * loads.latent - rejected)
     unit = unit.with_size("evaporator_UA", cooling / DIFFERENCE)
@@ -131,6 +196,7 @@ def _with_exchangers(unit: Specification, design: _Loads, loads: _Loads) -> Spec
 
 
 def _hardest(hours: dict[str, Array], loads: _Loads) -> list[Values]:
-    """The design hours of the whole load, and of the sensible load alone."""
-    rows = (int(np.argmax(load == highest(load))) for load in (loads.latent + loads.sensible, loads.sensible))
-    return [{name: float(series[row]) for name, series in hours.items()} for row in rows]
+    """Return the mean inputs of the hours with the highest whole load, and with the highest sensible load."""
+    count = math.ceil(2.0 * EXCEEDED * len(loads.latent))
+    highest_rows = (np.argsort(load)[-count:] for load in (loads.latent + loads.sensible, loads.sensible))
+    return [{name: float(series[rows].mean()) for name, series in hours.items()} for rows in highest_rows]

@@ -14,6 +14,8 @@ from ldfmu.systems.specification import Specification
 from ldfmu.systems.sumps import SUMPS
 from ldfmu.systems.system import Equipment, System, loop_equipment
 
+_SOLUTION_SPAN = 4.0  # K either side of the sized temperature, for the optimiser
+
 
 def _equipment(unit: Specification, hourly: Mapping[str, Array]) -> Equipment:
     exchanged = (unit["evaporator_UA"] + unit["condenser_UA"]) * sizing.DIFFERENCE
@@ -29,7 +31,9 @@ def _design_space(unit: Specification) -> dict[str, Span]:
     compressor = "compressor_map_scale" if pumps.has_map(unit) else "compressor_capacity"
     for name in ("evaporator_UA", "condenser_UA", compressor):
         spans |= around(unit, name, 0.5, 2.0)
-    return spans
+    coldest = max(unit["solution_T"] - _SOLUTION_SPAN, unit.unit.by_name["solution_T"].minimum)
+    warmest = min(unit["solution_T"] + _SOLUTION_SPAN, unit["supply_T"])
+    return spans | {"solution_T": Span(coldest, warmest)}
 
 
 HEAT_PUMP_DRIVEN = System(

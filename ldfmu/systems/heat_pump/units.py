@@ -67,6 +67,7 @@ _REGENERATOR = _CLOSED.add(
 _UA = _CLOSED.add("parameter", _EXCHANGER_SIZE, "exchanger_", part="Solution heat exchanger")
 _HEAT_PUMP = _CLOSED.add("parameter", heat_pump_unit.PARAMETERS)
 _TOLERANCE = _CLOSED.add("parameter", plant_variables.SOLVING)
+_CLOSED_SOLUTION_T = _CLOSED.add("parameter", variables.SOLUTION_T)
 _CONTACTORS = tuple(
     Contactor(design, _CLOSED.reserve(MEMORY_SIZE)) for design in (_DEHUMIDIFIER, _REGENERATOR)
 )
@@ -77,6 +78,7 @@ _CLOSED_BOUNDS = _CLOSED.bounds()
 _OPEN = _shared_layout()
 _RESPONSES = _OPEN.add("input", variables.RESPONSES)
 _FEEDS = _OPEN.add("output", variables.FEEDS)
+_OPEN_SOLUTION_T = _OPEN.add("parameter", variables.SOLUTION_T)
 _OPEN_MEMORY = _OPEN.reserve(integrator.memory_size(STATES))
 _OPEN_BOUNDS = _OPEN.bounds()
 
@@ -152,6 +154,7 @@ def _closed_loop(values: Array, action: int, duration: float, all_models: bool |
         regenerator=_CONTACTORS[1],
         exchanger_UA=values[_UA],
         heat_pump=unpack(HeatPump, values, _HEAT_PUMP),
+        solution_T=values[_CLOSED_SOLUTION_T],
     )
     step_status = 0
     if action == protocol.STEP:
@@ -192,7 +195,10 @@ def open_loop_kernel(values: Array, action: int, duration: float) -> int:
     if action == protocol.INITIALISE:
         _initialise(values, memory)
     loop = OpenLoop(
-        _desiccant(values), unpack(Machine, values, _MACHINE), unpack(Responses, values, _RESPONSES)
+        _desiccant(values),
+        unpack(Machine, values, _MACHINE),
+        unpack(Responses, values, _RESPONSES),
+        values[_OPEN_SOLUTION_T],
     )
     step_status, integrals = 0, scratch(INTEGRALS)
     integrator.copy(values[_STATE:], integrals, INTEGRALS)

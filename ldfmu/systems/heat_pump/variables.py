@@ -60,6 +60,16 @@ def _plant() -> Table:
 
 
 PLANT = _plant()
+SOLUTION_T = {
+    "solution_T": Variable(
+        "K",
+        "Temperature to which the evaporator cools the solution, unless supply_T is lower",
+        275.0,
+        330.0,
+        293.15,
+        group="Controls",
+    )
+}
 BOUNDARY = fields_of(
     Boundary, **interface.AIR_INPUTS, **interface.SUPPLY_T_INPUTS, exhaust=interface.EXHAUST_INPUTS
 )

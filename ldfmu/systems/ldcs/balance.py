@@ -15,15 +15,18 @@ from ldfmu.systems.interface import UNMET, Totals
 from ldfmu.systems.ldcs.airs import Airs
 from ldfmu.systems.ldcs.feeds import Feeds
 from ldfmu.systems.ldcs.records import Boundary, Outputs, Plant, Responses, State
+from ldfmu.systems.ldcs.regeneration import LEAST_HEAT, Regeneration
 from ldfmu.systems.sumps import Housing, Pipes, Sumps, least_margin, losses_of_both
 
-_LEAST_HEAT = 100.0  # J per kg of solution that must be on offer for the regenerator to run freely
+# With the air off, regeneration fades out and never quite stops. Below this duty it raises no status bit.
+NEGLIGIBLE_DUTY = 0.01
 
 
 class Duties(NamedTuple):
     """Shares of the time."""
 
-    running: float  # dehumidifier pump and cooler
+    running: float  # there is air to dry
+    circulating: float  # dehumidifier pump and cooler, which also take up the strong solution
     drying: float  # process air through the packing
     exchanging: float  # regenerator pump, and the flows between the sumps
     regenerating: float  # regenerator fan and heater
@@ -43,7 +46,7 @@ class Balance(NamedTuple):
 
 @core
 def _duties(
-    desiccant: float,
+    regeneration: Regeneration,
     plant: Plant,
     boundary: Boundary,
     airs: Airs,
@@ -53,19 +56,20 @@ def _duties(
 ) -> Duties:
     asked = airs.drying
     running = controls.running_duty(plant, asked)
-    if running == 0.0:
-        return Duties(0.0, 0.0, 0.0, 0.0, 0.0, 0)
-    high_level, low_level = controls.high_level_limit(plant, sumps), controls.low_level_limit(plant, sumps)
-    coldest_T = min(sumps.dehumidifier.T, sumps.regenerator.T, boundary.cooling_water_T)
-    crystallisation = controls.crystallisation_limit(desiccant, plant, coldest_T, sumps)
-    exchanging = running * feeds.exchange_duty
+    without_air = (1.0 - running) * regeneration.without_air
+    if running + without_air == 0.0:
+        return Duties(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
+    high_level = controls.high_level_limit(plant, sumps)
+    low_level, crystallisation = regeneration.low_level, regeneration.crystallisation
+    exchanging = running * feeds.exchange_duty + without_air
     evaporation = controls.evaporation_limit(airs.scavenging.w, responses.regenerator_air_out_w)
     regenerating = exchanging * low_level * crystallisation * evaporation
     bits = feeds.status
-    heating = regenerating + (exchanging - regenerating) * controls.warming_demand(feeds.margin_used)
+    heating = exchanging * low_level * crystallisation * max(evaporation, regeneration.warm_up)
+    heating += (exchanging - heating) * controls.warming_demand(feeds.margin_used)
     drawn = heating * feeds.heater_load + regenerating * responses.regenerator_Q_water
     # With no heat on offer, regeneration would otherwise chatter about the point where it needs none.
-    drawn = max(drawn, heating * _LEAST_HEAT * plant.regenerator_sol_m_flow)
+    drawn = max(drawn, heating * LEAST_HEAT * plant.regenerator_sol_m_flow)
     if drawn > boundary.heat_available:
         cut = boundary.heat_available / drawn
         regenerating, heating = cut * regenerating, cut * heating
@@ -77,7 +81,8 @@ def _duties(
     if feeds.margin_used > 0.0 or (crystallisation < 1.0 and exchanging > 0.0):
         bits |= status.CRYSTALLISATION_GUARD
     drying = cold_air * controls.drying_duty(asked, dried_w, running * high_level)
-    return Duties(running, drying, exchanging, regenerating, heating, bits)
+    bits = bits if running > 0.0 or without_air > NEGLIGIBLE_DUTY else 0
+    return Duties(running, running + without_air, drying, exchanging, regenerating, heating, bits)
 
 
 @core
@@ -91,7 +96,7 @@ def _electric_power(
     dp_air: float,
 ) -> float:
     """Of the pumps and fans [W]: each flow times its pressure rise, over the efficiency."""
-    pumped = duties.running * feeds.dehumidifier.m_flow + duties.exchanging * feeds.regenerator.m_flow
+    pumped = duties.circulating * feeds.dehumidifier.m_flow + duties.exchanging * feeds.regenerator.m_flow
     process = boundary.air_in_m_flow * air.specific_volume(boundary.air_in_T, boundary.air_in_w, boundary.p)
     drawn = airs.drawn.m_flow * air.specific_volume(airs.drawn.T, airs.drawn.w, boundary.p)
     drop = responses.regenerator_dp_air + plant.casing_dp + recovery.regenerator_dp(airs.recovery)
@@ -112,11 +117,12 @@ def balance_of(
     state: State,
     airs: Airs,
     sumps: Sumps,
+    regeneration: Regeneration,
     feeds: Feeds,
     responses: Responses,
 ) -> Balance:
     """Every flow leaves one store or boundary and enters another, so the balances close by construction."""
-    duties = _duties(desiccant, plant, boundary, airs, sumps, feeds, responses)
+    duties = _duties(regeneration, plant, boundary, airs, sumps, feeds, responses)
     asked, wheel, dried_w = airs.drying, airs.wheel, responses.dehumidifier_air_out_w
     supply, bits = controls.mixed_air(asked, responses.dehumidifier_air_out_T, dried_w, duties.drying)
     absorbed, from_air = given_up(asked.air, supply.T, supply.w)
@@ -126,7 +132,7 @@ def balance_of(
     evaporated, to_exhaust = -duties.regenerating * water, -duties.regenerating * enthalpy
     # Internal water runs while air goes through the contactor.
     heat = duties.heating * feeds.heater_load + duties.regenerating * responses.regenerator_Q_water
-    cool = duties.running * feeds.cooler_load - duties.drying * responses.dehumidifier_Q_water
+    cool = duties.circulating * feeds.cooler_load - duties.drying * responses.dehumidifier_Q_water
 
     # Net flows from the regenerator's side to the dehumidifier's.
     weak, strong = duties.exchanging * sumps.weak.m_flow, duties.exchanging * sumps.strong.m_flow
@@ -137,13 +143,13 @@ def balance_of(
 
     hot_T = sumps.regenerator.T
     heated_T = hot_T + duties.heating / max(duties.exchanging, 1e-12) * (feeds.regenerator.T - hot_T)
-    pipes = Pipes(feeds.dehumidifier.T, duties.running), Pipes(heated_T, duties.exchanging)
+    pipes = Pipes(feeds.dehumidifier.T, duties.circulating), Pipes(heated_T, duties.exchanging)
     of_cool, of_hot = losses_of_both(desiccant, plant, housing, boundary.outdoor_T, sumps, pipes)
     losses = Losses(of_cool.E_loss + of_hot.E_loss, of_cool.E_guard + of_hot.E_guard)
     to_cool = enthalpy + from_air - cool + (of_cool.E_guard - of_cool.E_loss)
     to_hot = heat - enthalpy - to_exhaust + (of_hot.E_guard - of_hot.E_loss)
 
-    target = controls.target_demand(plant, asked, dried_w)
+    target = controls.target_demand(plant, asked, dried_w) * regeneration.worth_pumping
     warming = recovery.preheat_rate(
         airs.recovery, airs.drawn.T, responses.regenerator_air_out_T, state.preheat
     )

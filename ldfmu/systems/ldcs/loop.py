@@ -14,9 +14,10 @@ from ldfmu.core.jit import Array, core, pack, unpack
 from ldfmu.systems import controls
 from ldfmu.systems.interface import LOSS_TOTALS, TOTALS
 from ldfmu.systems.ldcs.airs import Airs, airs_of
-from ldfmu.systems.ldcs.balance import Balance, balance_of
+from ldfmu.systems.ldcs.balance import NEGLIGIBLE_DUTY, Balance, balance_of
 from ldfmu.systems.ldcs.feeds import Feeds, feeds_of
 from ldfmu.systems.ldcs.records import STATES, Boundary, Exhaust, Plant, Responses, State, WaterFlows
+from ldfmu.systems.ldcs.regeneration import regeneration_of
 from ldfmu.systems.sumps import Housing, Sumps, sump_tolerances, sumps_of
 
 LOSSES = STATES + len(TOTALS)  # where they begin among the integrals
@@ -34,6 +35,7 @@ class ClosedLoop(NamedTuple):
     dehumidifier: Contactor
     regenerator: Contactor
     exchanger_UA: float
+    timing: float  # of regeneration
 
 
 class OpenLoop(NamedTuple):
@@ -44,6 +46,7 @@ class OpenLoop(NamedTuple):
     water: WaterFlows
     exhaust: Exhaust
     responses: Responses
+    timing: float  # of regeneration
 
 
 class Operation(NamedTuple):
@@ -69,7 +72,9 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
     # A contactor at rest is not solved: its outlet has no weight in the balance.
     dried = AirOutlet(asked.air.T, asked.air.w, dp=0.0, heat=0.0, status=0)
     exhaust = AirOutlet(scavenging.T, scavenging.w, dp=0.0, heat=0.0, status=0)
-    if controls.running_duty(plant, asked) > 0.0:
+    regeneration = regeneration_of(desiccant, loop.timing, plant, boundary, loop.water, airs, sumps)
+    running = controls.running_duty(plant, asked)
+    if running > 0.0:
         dried = local_outlet(
             solving,
             loop.dehumidifier,
@@ -79,16 +84,10 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
             feeds.cooling_water,
             reported,
         )
-        if feeds.exchange_duty > 0.0:
-            exhaust = local_outlet(
-                solving,
-                loop.regenerator,
-                scavenging,
-                feeds.regenerator,
-                boundary.p,
-                feeds.hot_water,
-                reported,
-            )
+    if running * feeds.exchange_duty + regeneration.without_air > 0.0:
+        exhaust = local_outlet(
+            solving, loop.regenerator, scavenging, feeds.regenerator, boundary.p, feeds.hot_water, reported
+        )
     responses = Responses(
         exchanger_Q_flow=recovered,
         dehumidifier_air_out_T=dried.T,
@@ -100,18 +99,24 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
         regenerator_dp_air=exhaust.dp,
         regenerator_Q_water=exhaust.heat,
     )
-    balance = balance_of(desiccant, plant, loop.housing, boundary, state, airs, sumps, feeds, responses)
-    bits = dried.status | (exhaust.status if balance.duties.regenerating > 0.0 else 0)
+    balance = balance_of(
+        desiccant, plant, loop.housing, boundary, state, airs, sumps, regeneration, feeds, responses
+    )
+    counts = balance.duties.regenerating > (0.0 if running > 0.0 else NEGLIGIBLE_DUTY)
+    bits = dried.status | (exhaust.status if counts else 0)
     return Operation(airs, sumps, feeds, recovered, balance, bits)
 
 
 @core
 def operate_open(loop: OpenLoop, state: State) -> Operation:
-    desiccant, plant, _, boundary, water, exhaust, responses = loop
+    desiccant, plant, housing, boundary, water, exhaust, responses, timing = loop
     airs = airs_of(plant, boundary, exhaust, state.preheat)
     sumps = sumps_of(desiccant, plant, state.dehumidifier, state.regenerator, _GUESSES)
     feeds = feeds_of(desiccant, plant, boundary, water, sumps, state.demand, responses.exchanger_Q_flow)
-    balance = balance_of(desiccant, plant, loop.housing, boundary, state, airs, sumps, feeds, responses)
+    regeneration = regeneration_of(desiccant, timing, plant, boundary, water, airs, sumps)
+    balance = balance_of(
+        desiccant, plant, housing, boundary, state, airs, sumps, regeneration, feeds, responses
+    )
     return Operation(airs, sumps, feeds, responses.exchanger_Q_flow, balance, 0)
 
 

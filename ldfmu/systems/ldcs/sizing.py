@@ -4,6 +4,7 @@ Proportions are those of the units' default design. The depth of the dehumidifie
 regenerator are found by running the chosen models at the design point.
 """
 
+import functools
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Collection
@@ -20,22 +21,25 @@ from ldfmu.systems.contactor_sizing import (
     charge_for,
     dimensions,
     least_depth,
+    least_sufficient,
     wall_keys,
     with_contactor,
     with_regenerator,
 )
 from ldfmu.systems.duty import Duty, Values, driest_supply
+from ldfmu.systems.interface import UNMET
+from ldfmu.systems.ldcs.regeneration import ABOVE_COOLING, MOST_DUTY_WITHOUT_AIR, STOP_RESERVE
+from ldfmu.systems.oversizing import deeper_dehumidifier
 from ldfmu.systems.recovered_air import point_after_wheel, recovered_air
 from ldfmu.systems.specification import Specification
 from ldfmu.systems.system import Lever
 
 _DRIED_TO = 0.9  # of w_set, at full output
 _EQUILIBRIUM = 0.7  # of w_set, over the first charge
-_ABOVE_COOLING = 2.0  # K, of the solution that enters the dehumidifier
+_LAST_GAIN = 0.5 * UNMET  # kg/kg short of the driest air that any size gives, not worth more equipment
 _AIR_RATIOS = np.geomspace(0.05, 2.0, 64).tolist()  # the regenerator's air over the process air
 _GUIDED_TRIALS = 5  # after which the search for that ratio bisects
 _MOST_REGENERATOR_AIR = 300.0  # kg/s
-_DEEPEST_REMEDY = 5.0  # m
 _LONGEST_GAP = 3.0 * DAY  # in the heat, that the sump is sized to bridge
 _STORED_WATER = 0.06  # of the solution's mass: what it takes up before the set point is lost
 _STORING_RESERVE = 0.35  # humidity_reserve with which it does
@@ -65,14 +69,18 @@ def size(loop: Specification, duty: Duty) -> Specification:
     arriving = point_after_wheel(loop, point)
     flow, w_in, w_set = loop["air_in_m_flow"], arriving["air_in_w"], loop["w_set"]
     loop = loop.with_defaults({name: loop[name] for name in ("heater_effectiveness", "cooler_effectiveness")})
-    aim = Aim(point["cooling_water_T"] + _ABOVE_COOLING, _EQUILIBRIUM * w_set, _DRIED_TO * w_set)
+    aim = Aim(point["cooling_water_T"] + ABOVE_COOLING, _EQUILIBRIUM * w_set, _DRIED_TO * w_set)
     coldest_T = min(loop["cooling_water_T"], point["cooling_water_T"])
-    loop = loop.with_defaults({"x_start": charge_for(loop, aim, point["p"], coldest_T, weakest=0.7)})
+    # A year starts as any day does: the sump is cool, and one that stores drying is charged.
+    charged = aim._replace(equilibrium_w=(1.0 - STOP_RESERVE * _STORING_RESERVE) * w_set)
+    charge = charge_for(loop, charged if storage.water else aim, point["p"], coldest_T, weakest=0.7)
+    loop = loop.with_defaults({"x_start": charge, "dehumidifier_sump_T_start": round(aim.feed_T, 2)})
 
     def design(depth: float, air_ratio: float) -> Specification:
         with_dehumidifier = with_contactor(loop, "dehumidifier", flow, depth, point)
         return with_regenerator(with_dehumidifier, air_ratio * flow, point)
 
+    @functools.cache
     def supply_w(depth: float, air_ratio: float) -> float:
         return driest_supply(loop.unit, design(depth, air_ratio).given | point)
 
@@ -80,17 +88,18 @@ def size(loop: Specification, duty: Duty) -> Specification:
         lambda depth: design(depth, _AIR_RATIOS[0]), aim, arriving | {"cooler_effectiveness": 0}
     )
     ratios = [ratio for ratio in _AIR_RATIOS if ratio * flow <= _MOST_REGENERATOR_AIR] or _AIR_RATIOS[:1]
-    most_air, deepest = ratios[-1], DEPTHS[-1]
+    most_air = ratios[-1]
+
+    def target(driest: float) -> float:
+        """Where the margin or the set point is out of reach, sizing stops where more gains little."""
+        return max(_DRIED_TO * w_set, (driest + w_set) / 2.0, driest + _LAST_GAIN)
+
+    if supply_w(depth, most_air) > _DRIED_TO * w_set:
+        within_reach = target(supply_w(DEPTHS[-1], most_air))
+        depths = [depth, *(deeper for deeper in DEPTHS if deeper > depth)]
+        depth = least_sufficient(depths, lambda depth: supply_w(depth, most_air) - within_reach)
     driest = supply_w(depth, most_air)
-    if driest > _DRIED_TO * w_set and supply_w(deepest, most_air) < min(w_set, driest - 1e-4):
-        depth = min(round(1.5 * depth, 1), deepest)
-        depth = depth if supply_w(depth, most_air) < w_set else deepest
-        driest = supply_w(depth, most_air)
-    # Where the margin or the set point is out of reach, stop where more equipment gains little.
-    target = driest + 0.05 * (w_in - driest)
-    if driest < w_set:
-        target = max(_DRIED_TO * w_set, (driest + w_set) / 2.0)
-    air_ratio = _least_air_ratio(ratios, lambda ratio: supply_w(depth, ratio), target, w_in, driest)
+    air_ratio = _least_air_ratio(ratios, lambda ratio: supply_w(depth, ratio), target(driest), w_in, driest)
     if storage.water:
         loop = loop.with_defaults({"humidity_reserve": _STORING_RESERVE})
         least = design(depth, air_ratio)["dehumidifier_sump_mass"]
@@ -101,7 +110,7 @@ def size(loop: Specification, duty: Duty) -> Specification:
 def _least_air_ratio(
     ratios: list[float], supply_w: Callable[[float], float], target: float, w_in: float, driest: float
 ) -> float:
-    """The first of `ratios` at which the supply is no more humid than `target`, or else the last.
+    """Return the least ratio, within the span of `ratios`, at which the supply is as dry as `target`.
 
     Each trial settles the whole loop. With more air the supply falls from `w_in` towards `driest` about
     exponentially, so the last two trials point to the answer, sooner than a bisection would.
@@ -118,20 +127,12 @@ def _least_air_ratio(
         w = supply_w(ratios[row])
         trials.append((ratios[row], w - driest))
         too_little, enough = (too_little, row) if w <= target else (row, enough)
-    return ratios[enough]
+    return least_sufficient(ratios[max(too_little, 0) : enough + 1], lambda ratio: supply_w(ratio) - target)
 
 
 def beyond_the_rules(loop: Specification, chosen: Collection[str]) -> list[Lever]:
     """Sizes above those that `size` has chosen, also past its limits."""
-    depth, air_flow, levers = dimensions(loop, "dehumidifier").depth, "regenerator_air_m_flow", []
-
-    def for_depth(change: Values, units: Units) -> str:
-        limit, needed = units.text("length", DEPTHS[-1]), units.text("length", change[depth])
-        if change[depth] < DEPTHS[-1]:
-            return f"Sizing chose too shallow a dehumidifier: it takes {depth} = {needed}."
-        return (
-            f"Sizing stops at its limit of {limit} for the dehumidifier's depth: it takes {depth} = {needed}."
-        )
+    air_flow, levers = "regenerator_air_m_flow", deeper_dehumidifier(loop, chosen)
 
     def for_air(change: Values, units: Units) -> str:
         cause = "The regenerator that sizing chose is too small"
@@ -141,9 +142,6 @@ def beyond_the_rules(loop: Specification, chosen: Collection[str]) -> list[Lever
             )
         return f"{cause}: it takes {air_flow} = {units.text('air_flow', change[air_flow])}."
 
-    if depth in chosen:
-        tenths = range(round(10 * loop[depth]) + 1, round(10 * _DEEPEST_REMEDY) + 1)
-        levers.append(Lever([{depth: count / 10} for count in tenths], for_depth))
     # More air through a face that the case gives would flood it.
     if {air_flow, dimensions(loop, "regenerator").across} <= set(chosen):
         flows = (float(f"{loop[air_flow] * 1.1**count:.3g}") for count in range(1, 17))
@@ -159,17 +157,19 @@ def _storage_needed(loop: Specification, duty: Duty) -> _Storage:
     load = conditions["air_in_m_flow"] * excess * interval
     gap = np.cumsum(heated)  # the records of one gap in the heat share a number
     gap_length = np.bincount(gap, ~heated)[gap] * interval
-    bridged = ~heated & (gap_length <= _LONGEST_GAP) & (load > 0.0)
-    regenerating = heated & (load > 0.0)  # the regenerator rests while the unit does
-    if not (regenerating.any() and bridged.any()):
+    bridged = gap_length <= _LONGEST_GAP
+    stored = load * (1.0 - heated_share) * bridged
+    without_air = MOST_DUTY_WITHOUT_AIR if loop.chosen("regeneration_timing") == "any_time" else 0.0
+    regenerating = heated_share * np.where(load > 0.0, 1.0, without_air)
+    if not (regenerating.any() and stored.any()):
         return _Storage(water=0.0, regeneration_factor=1.0)
     # In the worst day or week, all of the water must leave in those records that have heat.
-    cycle = DAY if gap_length[bridged].max() < DAY else 7.0 * DAY
+    cycle = DAY if gap_length[stored > 0.0].max() < DAY else 7.0 * DAY
     window = np.ones(min(max(round(cycle / interval), 1), len(load)))
     water = np.convolve(load * (heated | bridged), window, "valid")
-    records = np.convolve(heated_share * (load > 0.0), window, "valid")
+    records = np.convolve(regenerating, window, "valid")
     busy = records >= 0.5 * records.max()
     design_w = point_after_wheel(loop, duty.design_point)["air_in_w"]
     design_load = loop["air_in_m_flow"] * (design_w - loop["w_set"]) * interval
     factor = float((water[busy] / records[busy]).max()) / design_load
-    return _Storage(float(np.bincount(gap, load * bridged).max()), max(factor, 1.0))
+    return _Storage(float(np.bincount(gap, stored).max()), max(factor, 1.0))

@@ -94,6 +94,7 @@ _REGENERATOR = _CLOSED.add("parameter", REGENERATOR_DESIGN, "regenerator_", part
 _UA = _CLOSED.add("parameter", {"UA": exchanger_unit.UA}, "exchanger_", part="Solution heat exchanger")
 _CLOSED_TAIL = _add_tail(_CLOSED)
 _TOLERANCE = _CLOSED.add("parameter", plant_variables.SOLVING)
+_CLOSED_TIMING = _CLOSED.add("parameter", variables.TIMING)
 _CONTACTORS = tuple(
     Contactor(design, _CLOSED.reserve(MEMORY_SIZE)) for design in (_DEHUMIDIFIER, _REGENERATOR)
 )
@@ -106,6 +107,7 @@ _RESPONSES = _OPEN.add("input", variables.RESPONSES)
 _FEEDS = _OPEN.add("output", variables.FEEDS)
 _OPEN_TAIL = _add_tail(_OPEN)
 _AIR_FEEDS = _OPEN.add("output", variables.AIR_FEEDS)
+_OPEN_TIMING = _OPEN.add("parameter", variables.TIMING)
 _OPEN_MEMORY = _OPEN.reserve(integrator.memory_size(STATES))
 _OPEN_BOUNDS = _OPEN.bounds()
 
@@ -191,6 +193,7 @@ def _closed_loop(values: Array, action: int, duration: float, all_models: bool |
         dehumidifier=_CONTACTORS[0],
         regenerator=_CONTACTORS[1],
         exchanger_UA=values[_UA],
+        timing=values[_CLOSED_TIMING],
     )
     step_status, integrals = 0, scratch(INTEGRALS)
     _read_integrals(values, tail, integrals)
@@ -245,6 +248,7 @@ def open_loop_kernel(values: Array, action: int, duration: float) -> int:
         unpack(WaterFlows, values, tail.water),
         unpack(Exhaust, values, tail.exhaust),
         unpack(Responses, values, _RESPONSES),
+        values[_OPEN_TIMING],
     )
     step_status, integrals = 0, scratch(INTEGRALS)
     _read_integrals(values, tail, integrals)

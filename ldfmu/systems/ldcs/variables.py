@@ -2,11 +2,12 @@
 
 from ldfmu.systems import interface, plant_variables
 from ldfmu.systems.ldcs.records import Boundary, Outputs, Plant, Responses, State, WaterFlows
+from ldfmu.systems.ldcs.regeneration import TIMINGS
 from ldfmu.systems.plant_variables import contactor_response, share, stream_feed
 from ldfmu.systems.sumps import SUMPS
 from ldfmu.variables import quantities as q
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
-from ldfmu.variables.table import Table, Variable, fields_of, in_group
+from ldfmu.variables.table import Table, Variable, choice, fields_of, in_group
 
 
 def _solution_feed(name: str, target: str, *inputs: str) -> Table:
@@ -48,6 +49,13 @@ _ALL = plant_variables.PLANT | {
     ).at(HOT_WATER),
 }
 PLANT = in_group("Flows, heater and cooler", {name: _ALL[name] for name in Plant._fields})
+TIMING = {
+    "regeneration_timing": choice(
+        "When weak solution is regenerated: whenever there is heat, or only while air is dried",
+        TIMINGS,
+        "any_time",
+    ).in_group("Controls")
+}
 
 BOUNDARY = fields_of(
     Boundary, **interface.AIR_INPUTS, **interface.HOT_WATER_INPUTS, **interface.COOLING_WATER_INPUTS
