@@ -5,24 +5,37 @@ from typing import Any
 
 import numpy as np
 
-from ldfmu.annual.coils import AirState, heat_removed
 from ldfmu.annual.costs import years_of
 from ldfmu.annual.custom_cautions import custom_desiccant_cautions
 from ldfmu.annual.equipment import CLOSEST_APPROACH
+from ldfmu.annual.recovery import has_wet_coil
 from ldfmu.annual.results import MET, is_too_warm
 from ldfmu.case.reading import Case
+from ldfmu.case.settings import window_keys
 from ldfmu.core import status
 from ldfmu.core.jit import Array
 from ldfmu.io.shown import Units
 from ldfmu.io.units import HOUR
-from ldfmu.properties import bulk_air
+from ldfmu.properties import air
 from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.variables.ports import COOLING_WATER
 from ldfmu.weather import Weather
-from ldfmu.weather.records import Mask
 
 _DOUBTFUL = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FLOODING
+_FAR_COLDER = 3.0  # K below supply_T
+_USUAL_PEAK_HEAT = 5.0  # times the highest latent load; a unit with heat at all hours takes about 2
+
+
+def notes_of(summary: Mapping[str, Any]) -> list[str]:
+    """Return the status bits that were met and the cautions, in words, with nothing said twice."""
+    cautioned = _DOUBTFUL | status.FALLBACK | status.CRYSTALLISED
+    cautioned |= status.TOO_WARM if _is_often_too_warm(summary) else 0
+    raised = [
+        f"In {hours:,g} h, {status.MEANINGS[int(bit)]}."
+        for bit, hours in summary["status_hours"].items()
+        if not int(bit) & cautioned
+    ]
+    return [*raised, *summary["cautions"]]
 
 
 def cautions(
@@ -45,7 +58,8 @@ def cautions(
         )
     bits, drying = hourly["status"].astype(np.int64), hourly["water_removed_kg_s"] > 0.0
     if doubtful := hours(bits & _DOUBTFUL):
-        found.append(f"In {doubtful:,g} h the model runs outside the range of its data.")
+        causes = "; ".join(words for bit, words in status.MEANINGS.items() if (bits & bit & _DOUBTFUL).any())
+        found.append(f"In {doubtful:,g} h the model runs outside the range of its data. There, {causes}.")
     if fallen_back := hours(bits & status.FALLBACK):
         found.append(_fall_back(case, fallen_back, max(hours(drying), fallen_back)))
     if solid := hours(bits & status.CRYSTALLISED):
@@ -56,8 +70,8 @@ def cautions(
     found += custom_desiccant_cautions(case, weather, summary, hourly)
     found += _storage(case, summary, hourly, units)
     found += _other_desiccants_price(case)
-    fixed_water = COOLING_WATER in case.system.ports and case.chosen("cooling_source") == "fixed"
-    if fixed_water and (humid := hours(_beyond_a_tower(case, hourly))):
+    found += _heat_cautions(case, summary, hourly, units)
+    if humid := summary["beyond_tower_hours"]:
         held, approach = units.text("T", case["cooling_water_T"]), units.text("dT", CLOSEST_APPROACH)
         found.append(
             f"The cooling water is held at {held} and costed as a tower's, but in {humid:,g} h that is less "
@@ -65,15 +79,58 @@ def cautions(
         )
     if summary["cheaper"] in ("desiccant", "neither") and _pays_for_reheat(case, summary):
         found.append('The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.')
-    if warm := summary["too_warm_hours"]:
-        found += [_too_warm(case, hourly, warm, units)] * (warm > (1.0 - MET) * summary["operating_hours"])
+    if _is_often_too_warm(summary):
+        found.append(_too_warm(case, hourly, summary["too_warm_hours"], units))
+    found += _colder_than_asked(case, hourly, units)
     if "supply_T" in case.unused and summary["yardstick_reheat_kWh"] > 0.0:
         found.append(
             "With no coil the supply air is warm, and the yardstick reheats to match it. "
             "That favours the desiccant, unless the warmth is wanted."
         )
-    if frost := hours((hourly["yardstick_coil_T_C"] < 2.0) & drying):
-        found.append(f"In {frost:,g} h the yardstick's coil would frost; its defrosting is not counted.")
+    if unmet := summary["yardstick_unmet_hours"]:
+        so = "is costed as if it could" if summary["yardstick_fit_for_duty"] else "is unfit, and is no rival"
+        cause = summary["yardstick_unmet_cause"]
+        found.append(f"In {unmet:,g} h {cause}, so it cannot do the duty. It {so}.")
+    if icy := hours((hourly.get("yardstick_evaporating_T_C", 0.0) < 0.0) & has_wet_coil(case, hourly)):
+        found.append(
+            f"In {icy:,g} h the yardstick's wet coil evaporates below {units.text('T', ZERO_CELSIUS)}, and "
+            "may frost. Its defrosting is not counted."
+        )
+    return found
+
+
+def _is_often_too_warm(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["too_warm_hours"] > (1.0 - MET) * summary["operating_hours"])
+
+
+def _colder_than_asked(case: Case, hourly: Mapping[str, Array], units: Units) -> list[str]:
+    supply_T = hourly["supply_T_C"] + ZERO_CELSIUS
+    cooled = (hourly["water_removed_kg_s"] > 0.0) & (hourly["air_in_T_C"] + ZERO_CELSIUS > case["supply_T"])
+    if "solution_T" not in case.variables or not cooled.any():
+        return []
+    if (mean := float(supply_T[cooled].mean())) > case["supply_T"] - _FAR_COLDER:
+        return []
+    return [
+        f"While it dries, the unit supplies air at about {units.text('T', mean)}, since cold solution takes "
+        "less electricity. If the building cannot use that cooling, give solution_T the value of supply_T."
+    ]
+
+
+def _heat_cautions(
+    case: Case, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units
+) -> list[str]:
+    found, heat = [], float(hourly["Q_heat_W"].max())
+    latent = air.LATENT_HEAT * float(hourly["water_removed_kg_s"].max())
+    if any(map(case.has, window_keys("heat"))) and heat > _USUAL_PEAK_HEAT * latent > 0.0:
+        found.append(
+            f"The heat comes in so short a time that its source is sized at {units.text('power', heat)}, "
+            f"{heat / latent:,.0f} times the highest latent load. Longer hours of heat need a smaller one."
+        )
+    if summary["thermal_cop"] is None and summary["regeneration_heat_kWh"] > 0.0:
+        found.append(
+            "Much of the water is still in the sumps at the end, so the heat is too low for the drying that "
+            "was done, and no thermal COP is given."
+        )
     return found
 
 
@@ -127,11 +184,3 @@ def _other_desiccants_price(case: Case) -> list[str]:
 def _pays_for_reheat(case: Case, summary: Mapping[str, Any]) -> bool:
     free = summary["yardstick_waste_heat_kWh"] > 0.0 and not case["price_waste_heat"]
     return not free and case.chosen("yardstick_reheat") != "recovered" and case.system.needs_water_plant
-
-
-def _beyond_a_tower(case: Case, hourly: Mapping[str, Array]) -> Mask:
-    """Whether the wet bulb is too high while the cooler runs: saturating the air there would take heat."""
-    outdoors = AirState(hourly["outdoor_T_C"] + ZERO_CELSIUS, hourly["outdoor_w"])
-    T = np.full_like(outdoors.T, case["cooling_water_T"] - CLOSEST_APPROACH)
-    saturated = AirState(T, bulk_air.saturation_humidity_ratio(T, hourly["p_Pa"]))
-    return heat_removed(outdoors, saturated) * hourly["Q_cool_W"] > 0.0

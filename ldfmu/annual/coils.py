@@ -11,6 +11,7 @@ from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.properties import bulk_air, water
 
+FROSTING_T = 275.15  # K, of the air that leaves a wet coil, below which its fins are under 0 degC
 LEAST_DRYING = 1e-6  # kg/kg; less is rounding, and no reason to overcool
 
 

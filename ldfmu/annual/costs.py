@@ -1,5 +1,6 @@
 """Energy by carrier, water, CO2 and money, by one set of rules for the desiccant and for the yardstick."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -39,6 +40,7 @@ class Duties:
     heat: Array
     heat_T: float  # of the water
     heat_source: str  # a choice of the key heat_source, or "electricity"
+    heat_limit: Array | float = math.inf  # of the source; an electric heater gives the rest
     recovery_T: Array | None = None  # to which the condenser heats the air, if it serves `heat` first
     equipment: dict[str, float]  # installed cost of all but the sources
 
@@ -212,29 +214,32 @@ def account_of(case: Case, weather: Weather, outdoors: Outdoors, duties: Duties,
         return amount / over if over > 0.0 else None
 
     loads, chiller, tower, make_up = _cooling_plant(case, outdoors, duties)
+    peak_heat, by_heater = peak_kW(loads.heat_source), np.maximum(loads.heat_source - duties.heat_limit, 0.0)
+    loads = loads._replace(heat_source=loads.heat_source - by_heater)
     carrier, efficiency = heat_carrier(case, duties.heat_source)
     bought, by_heat_pump = loads.heat_source / efficiency, duties.heat_source == "heat_pump"
     if by_heat_pump and "heat_pump_cop" not in case.given:
         cop = equipment.heat_pump_cop(duties.heat_T, outdoors.T, case["heat_pump_carnot_share"])
         bought = loads.heat_source / cop
-    power, heat_pump_kWh = duties.fans_and_pumps + chiller + tower, kWh(bought) * by_heat_pump
+    power, heat_pump_kWh = duties.fans_and_pumps + chiller + tower + by_heater, kWh(bought) * by_heat_pump
     if carrier == "electricity":
         power, bought = power + bought, np.zeros_like(bought)
 
     energy = {"electricity": kWh(power)} | {name: kWh(bought) * (name == carrier) for name in CARRIERS}
     water = float(make_up.sum()) * weather.interval
-    monthly_peaks = np.maximum.reduceat(power, np.flatnonzero(np.diff(weather.month, prepend=0))) / 1e3
     running = {carrier: amount * case[f"price_{carrier}"] for carrier, amount in energy.items()} | {
-        "demand": float(monthly_peaks.sum()) * case["price_demand"],
+        "demand": billed_demand(power, weather.month, years_of(weather)) * case["price_demand"],
         "water": water * case["price_water"],
     }
     capital = duties.equipment | capital_costs(case, loads, duties.heat_source)
+    if by_heater.any():
+        capital["electric_reheater"] = case["capital_boiler"] * peak_kW(by_heater)
     running_cost, capital_cost = sum(running.values()), sum(capital.values())
     figures = dict(
         total_electricity_kWh=energy["electricity"],
         **{f"{carrier}_kWh": energy[carrier] for carrier in CARRIERS},
         peak_electricity_kW=peak_kW(power),
-        peak_heat_kW=peak_kW(loads.heat_source),
+        peak_heat_kW=peak_heat,
         peak_chiller_kW=peak_kW(loads.chiller),
         tower_water_m3=water,
         co2_kg=sum(amount * case[f"co2_{carrier}"] for carrier, amount in energy.items()),
@@ -250,6 +255,16 @@ def account_of(case: Case, weather: Weather, outdoors: Outdoors, duties: Duties,
         capital_costs=capital,
     )
     return Account(power, bought, figures)
+
+
+def billed_demand(power: Array, month: Any, years: float) -> float:
+    """Return the sum [kW] of each month's highest power [W].
+
+    Whole years that begin within a month end within the same one, and its two parts are billed once.
+    """
+    peaks = np.maximum.reduceat(power, np.flatnonzero(np.diff(month, prepend=0))) / 1e3
+    twice = min(peaks[0], peaks[-1]) if len(peaks) > 12 * years >= 12 and years.is_integer() else 0.0
+    return float(peaks.sum() - twice)
 
 
 def years_of(weather: Weather) -> float:
@@ -269,9 +284,12 @@ def yearly_share(case: Case) -> float:
     return case["maintenance_share"] + annuity
 
 
-def comparison(case: Case, weather: Weather, desiccant: Account, yardstick: Account) -> dict[str, Any]:
-    """Keys of summary.json. Part of a year gives no verdict and no payback."""
+def comparison(
+    case: Case, weather: Weather, desiccant: Account, yardstick: Account, *, both_fit: bool = True
+) -> dict[str, Any]:
+    """Return keys of summary.json. Part of a year, or an unfit plant, gives no winner and no payback."""
     ours, theirs, years = desiccant.figures, yardstick.figures, years_of(weather)
+    rivals = both_fit and years >= 1.0
     extra = ours["capital_cost"] - theirs["capital_cost"]
     saving = (theirs["running_cost"] - ours["running_cost"]) / years - case["maintenance_share"] * extra
     gain = theirs["annual_cost"] - ours["annual_cost"]
@@ -279,9 +297,9 @@ def comparison(case: Case, weather: Weather, desiccant: Account, yardstick: Acco
         "currency": case.chosen("currency"),
         **ours,
         **{f"yardstick_{name}": value for name, value in theirs.items()},
-        "cheaper": None if years < 1.0 else "desiccant" if gain > 0.0 else "yardstick",
-        "payback_years": max(extra, 0.0) / saving if saving > 0.0 and years >= 1.0 else None,
-        "break_even_heat_price": _break_even(case, ours, theirs, gain * years) if years >= 1.0 else None,
+        "cheaper": None if not rivals else "desiccant" if gain > 0.0 else "yardstick",
+        "payback_years": max(extra, 0.0) / saving if saving > 0.0 and rivals else None,
+        "break_even_heat_price": _break_even(case, ours, theirs, gain * years) if rivals else None,
     }
 
 

@@ -9,13 +9,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ldfmu.annual import coils, costs
-from ldfmu.annual.recovery import after_wheel, running_share
+from ldfmu.annual.recovery import after_wheel, frosting, running_share
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems import dx_unit
 from ldfmu.systems import heat_pump_sizing as pumps
 from ldfmu.systems.specification import Specification
+from ldfmu.weather.records import Mask
 
 Columns = Mapping[str, Array]  # those of hourly.csv
 
@@ -57,6 +58,21 @@ def columns(case: Case, hourly: Columns) -> dict[str, Array]:
         "yardstick_P_outdoor_fan_W": share * found["P_fan"],
         "yardstick_evaporating_T_C": found["evaporating_T"] - ZERO_CELSIUS,
         "yardstick_condensing_T_C": found["condensing_T"] - ZERO_CELSIUS,
+    }
+
+
+def limits(case: Case, hourly: Columns) -> dict[str, Mask]:
+    """Return the records that it cannot serve, by the cause. It has the desiccant unit's own limits."""
+    on = hourly["yardstick_P_compressor_W"] > 0.0
+    evaporating, condensing = (
+        hourly[f"yardstick_{side}_T_C"] + ZERO_CELSIUS for side in ("evaporating", "condensing")
+    )
+    return frosting(case, hourly) | {
+        "the yardstick would evaporate below least_evaporating_T": on
+        & (evaporating < case["least_evaporating_T"]),
+        # The cycle is held at that limit where its condenser would need more.
+        "the yardstick would condense above most_condensing_T": on
+        & (condensing > case["most_condensing_T"] - 1e-6),
     }
 
 

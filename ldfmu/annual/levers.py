@@ -21,6 +21,7 @@ from ldfmu.weather import Weather
 _COLDEST_WATER, _HOTTEST_WATER = 4, 120  # degC
 _LEAST_HEAT, _MOST_HEAT = 1e3, 1e6  # W for each kg/s of air
 _SIZE_STEPS = 8
+_COLLECTOR_STEPS = 62  # of 5 %, which make 20 times the area
 
 
 def _rounded(value: float) -> float:
@@ -108,6 +109,18 @@ def longer_heat(case: Case) -> Lever:
     return Lever([change for change in (daily, *longer, always) if change], words)
 
 
+def more_collector(case: Case) -> Lever:
+    """Return larger areas of a collector that the case has. Its tank grows with it."""
+
+    def words(change: Values, units: Units) -> str:
+        now, needed = (units.text("area", values["solar_area"]) for values in (case, change))
+        return f"The solar collector of {now} is too small: it takes solar_area = {needed}."
+
+    areas = (_rounded(case["solar_area"] * 1.05**step) for step in range(1, _COLLECTOR_STEPS + 1))
+    largest = case.variables["solar_area"].maximum
+    return Lever([{"solar_area": area} for area in areas if 0.0 < area <= largest], words)
+
+
 def sizes_afresh(given: Case, weather: Weather, besides: Values) -> Values:
     """What sizing would choose in place of those of the case's sizes that differ from it."""
     own = [name for name in given.system.sized_keys if name in given.given]
@@ -116,7 +129,15 @@ def sizes_afresh(given: Case, weather: Weather, besides: Values) -> Values:
         fresh = size(dataclasses.replace(given, given=duty), weather).case if own else given
     except (InputError, SimulationError):
         return {}
-    return {name: fresh[name] for name in own if not math.isclose(fresh[name], given[name], rel_tol=0.02)}
+
+    def differs(name: str) -> bool:
+        return abs(fresh[name] - given[name]) > (0.5 if _is_temperature(given, name) else 0.02 * fresh[name])
+
+    return {name: fresh[name] for name in own if differs(name)}
+
+
+def _is_temperature(case: Case, name: str) -> bool:
+    return case.variables[name].unit == "K"
 
 
 def towards_sizes(given: Case, fresh: Values) -> Lever:
@@ -129,7 +150,8 @@ def towards_sizes(given: Case, fresh: Values) -> Lever:
     def part_way(name: str, share: float) -> float:
         # x_start = 0 is no amount, but stands for the usual charge.
         start = fresh[name] if name == "x_start" and not given[name] else given[name]
-        return _rounded(start + share * (fresh[name] - start))
+        value = start + share * (fresh[name] - start)
+        return round(value, 1) if _is_temperature(given, name) else _rounded(value)
 
     shares = np.linspace(0.0, 1.0, _SIZE_STEPS + 1)[1:].tolist() if fresh else []
     return Lever([{name: part_way(name, share) for name in fresh} for share in shares], words)
@@ -160,3 +182,16 @@ def higher_set_point(sizing: Sizing) -> Lever:
     wettest = float(sizing.conditions["air_in_w"].max())
     tenths = range(math.floor(round(1e4 * case["w_set"], 6)) + 1, math.ceil(1e4 * wettest) + 1)
     return Lever([{"w_set": count / 1e4} for count in tenths], words)
+
+
+def warmer_supply(sizing: Sizing) -> Lever:
+    """Return higher values of supply_T, for a system that cools its air itself."""
+    case = sizing.case
+
+    def words(change: Values, units: Units) -> str:
+        now, held = (units.text("T", values["supply_T"]) for values in (case, change))
+        return f"This system is not enough to cool the air to {now}; it holds {held}."
+
+    warmest = min(float(sizing.conditions["air_in_T"].max()), case.variables["supply_T"].maximum)
+    degrees = range(math.floor(_celsius(case["supply_T"])) + 1, math.floor(_celsius(warmest)) + 1)
+    return Lever([{"supply_T": ZERO_CELSIUS + degree} for degree in degrees if case.system.cools_air], words)

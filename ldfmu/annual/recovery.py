@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ldfmu.annual.coils import FROSTING_T, LEAST_DRYING
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.recovered_air import RecoveredAir, recovered_air
 from ldfmu.systems.specification import Specification
+from ldfmu.weather.records import Mask
 
 
 def running_share(case: Case, hourly: Mapping[str, Array]) -> Array:
@@ -25,3 +27,16 @@ def after_wheel(case: Case, hourly: Mapping[str, Array]) -> RecoveredAir:
     inputs |= {"p": hourly["p_Pa"], "air_in_m_flow": case["air_in_m_flow"] * (share > 0.0)}
     found = recovered_air(Specification(case.system.unit, case.starts), inputs)
     return found._replace(fan_power=share * found.fan_power)
+
+
+def has_wet_coil(case: Case, hourly: Mapping[str, Array]) -> Mask:
+    """Return the records in which the yardstick has to dry the air that the wheel leaves it."""
+    return (hourly["air_in_m_flow_kg_s"] > 0.0) & (
+        after_wheel(case, hourly).w - hourly["supply_w"] > LEAST_DRYING
+    )
+
+
+def frosting(case: Case, hourly: Mapping[str, Array]) -> dict[str, Mask]:
+    """Return the records in which the yardstick's coil would ice up, by the words for that."""
+    too_cold = hourly["yardstick_coil_T_C"] + ZERO_CELSIUS < FROSTING_T
+    return {"the yardstick's coil would frost": too_cold & has_wet_coil(case, hourly)}

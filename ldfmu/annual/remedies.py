@@ -1,4 +1,4 @@
-"""The least changes to a case that meet its set point. Each is proved by sizing and running again."""
+"""The least changes to a case that meet its whole duty. Each is proved by sizing and running again."""
 
 import math
 from bisect import bisect_left
@@ -44,8 +44,9 @@ def remedies_for(given: Case, sizing: Sizing, year: Year, units: Units) -> list[
     if other := next(filter(trials.works, levers.other_desiccants(given, year.weather)), None):
         name = case.variables["desiccant"].choices[int(other["desiccant"]) - 1]
         found.append(Remedy(other, f"{name} meets it in place of {case.desiccant_words}."))
-    if not found and (change := _least(trials, lever := levers.higher_set_point(sizing), {})):
-        found.append(Remedy(change, lever.words(change, units)))
+    for lever in (levers.higher_set_point(sizing), levers.warmer_supply(sizing)):
+        if not found and (change := _least(trials, lever, {})):
+            found.append(Remedy(change, lever.words(change, units)))
     return found
 
 
@@ -54,6 +55,7 @@ def _heat_levers(case: Case, year: Year) -> Iterator[Lever]:
     if HOT_WATER in case.system.ports and np.any(bits & status.HEAT_LIMITED):
         yield levers.more_heat(case)
         yield levers.longer_heat(case)
+        yield levers.more_collector(case)
 
 
 def _water_levers(sizing: Sizing) -> Iterator[Lever]:

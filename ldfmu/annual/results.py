@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ldfmu.annual.coils import AirState
+from ldfmu.annual.recovery import after_wheel
 from ldfmu.case.desiccant_table import has_line
 from ldfmu.case.reading import Case
 from ldfmu.core import status
@@ -18,20 +19,30 @@ from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.interface import TOO_WARM, UNMET
 from ldfmu.systems.system import System
 from ldfmu.weather import Weather
+from ldfmu.weather.records import Mask
 
 MET = 0.98  # share of the operating hours in which a sound design meets its set point
 OUT_OF_RANGE = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FALLBACK
 _HEAT_PUMP_COLUMNS = {"P_compressor_W": "E_compressor", "P_make_up_W": "E_make_up", "Q_coil_W": "E_coil"}
+_ROUNDING = 1e-9  # kg of water for each kg of air
+_MOST_STORED = 0.1  # of the water removed, that may stay in the sumps for a thermal COP to mean anything
 
 
-def hourly_table(
-    system: System, weather: Weather, inputs: Mapping[str, Any], trace: Trace
-) -> dict[str, Array]:
+def leaving_air(inputs: Mapping[str, Any], trace: Trace, interval: float) -> AirState:
+    """Return the mean state of the air that leaves the machine in each record of `interval` [s]."""
+    water, cooled = (np.diff(trace.outputs[total]) / interval for total in ("M_water", "E_air"))
+    T, w, flow = (inputs[name] * np.ones_like(water) for name in ("air_in_T", "air_in_w", "air_in_m_flow"))
+    per_kg = np.divide(1.0, flow, out=np.zeros_like(flow), where=flow > 0.0)
+    w_out = w - water * per_kg
+    return AirState(np.where(cooled == 0.0, T, temperature(enthalpy(T, w) - cooled * per_kg, w_out)), w_out)
+
+
+def hourly_table(case: Case, weather: Weather, inputs: Mapping[str, Any], trace: Trace) -> dict[str, Array]:
     """Air states and rates are means over each interval; the sumps are as they end it.
 
     `inputs` holds every input of the system, as a number or with one value per record.
     """
-    outputs, ones = trace.outputs, np.ones(len(weather.time))
+    system, outputs, ones = case.system, trace.outputs, np.ones(len(weather.time))
 
     def mean_rate(total: str) -> Array:
         return np.diff(outputs[total]) / weather.interval
@@ -39,11 +50,12 @@ def hourly_table(
     def mean_loss(total: str) -> Array:
         return mean_rate(total) if total in outputs else 0.0 * ones
 
+    def at_end(output: str) -> Array:
+        """The table holds temperatures in degC, and the unit gives them in kelvin."""
+        return outputs[output][1:] - ZERO_CELSIUS * (system.unit.by_name[output].unit == "K")
+
     T, w, flow = (inputs[name] * ones for name in ("air_in_T", "air_in_w", "air_in_m_flow"))
-    per_kg = np.divide(1.0, flow, out=np.zeros_like(flow), where=flow > 0.0)
-    water, cooled = mean_rate("M_water"), mean_rate("E_air")
-    w_out = w - water * per_kg
-    T_out = np.where(cooled == 0.0, T, temperature(enthalpy(T, w) - cooled * per_kg, w_out))
+    T_out, w_out = leaving_air(inputs, trace, weather.interval)
     table = {
         "time_s": weather.time,
         "air_in_T_C": T - ZERO_CELSIUS,
@@ -53,17 +65,17 @@ def hourly_table(
         "air_out_w": w_out,
         "air_in_m_flow_kg_s": flow,
         "w_set": inputs["w_set"] * ones,
-        "water_removed_kg_s": water,
+        "water_removed_kg_s": mean_rate("M_water"),
         "water_evaporated_kg_s": mean_rate("M_evaporated"),
         "Q_heat_W": mean_rate("E_heat"),
         "Q_cool_W": mean_rate("E_cool"),
         "Q_exhaust_W": mean_rate("E_exhaust"),
         "P_electric_W": mean_rate("E_electric"),
-        **{f"x_{sump}": outputs[f"x_{sump}"][1:] for sump in system.sumps},
-        **{f"T_{sump}_C": outputs[f"T_{sump}"][1:] - ZERO_CELSIUS for sump in system.sumps},
-        **{f"M_{sump}_kg": outputs[f"M_{sump}"][1:] for sump in system.sumps},
-        "crystallisation_margin_K": outputs["crystallisation_margin"][1:],
-        **{column: outputs[name][1:] for column, name in system.columns.items()},
+        **{f"x_{sump}": at_end(f"x_{sump}") for sump in system.sumps},
+        **{f"T_{sump}_C": at_end(f"T_{sump}") for sump in system.sumps},
+        **{f"M_{sump}_kg": at_end(f"M_{sump}") for sump in system.sumps},
+        "crystallisation_margin_K": at_end("crystallisation_margin"),
+        **{column: at_end(name) for column, name in system.columns.items()},
         "status": trace.status.astype(np.int64),
         "outdoor_T_C": inputs["outdoor_T"] * ones - ZERO_CELSIUS,
         "outdoor_w": inputs["outdoor_w"] * ones,
@@ -73,18 +85,39 @@ def hourly_table(
     table |= {column: mean_rate(total) for column, total in _HEAT_PUMP_COLUMNS.items() if total in outputs}
     if "cooling_water_T" in inputs:
         table["cooling_water_T_C"] = inputs["cooling_water_T"] * ones - ZERO_CELSIUS
-    return table
+    if "heat_available" in inputs:
+        table["heat_available_W"] = inputs["heat_available"] * ones
+    return table | _with_wheel_apart(case, table)
 
 
-def is_unmet(hourly: Mapping[str, Array]) -> NDArray[np.bool_]:
+def _with_wheel_apart(case: Case, table: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the wheel's own columns, and the desiccant's without its share. The FMU's totals hold both."""
+    flow = table["air_in_m_flow_kg_s"]
+    if not case.has("exhaust_recovery"):
+        return {"wheel_water_kg_s": np.zeros_like(flow), "Q_wheel_W": np.zeros_like(flow)}
+    T, w, recovered = table["air_in_T_C"] + ZERO_CELSIUS, table["air_in_w"], after_wheel(case, table)
+    water, heat = flow * (w - recovered.w), flow * (enthalpy(T, w) - enthalpy(recovered.T, recovered.w))
+    columns = {"wheel_water_kg_s": water, "Q_wheel_W": heat, "Q_exhaust_W": table["Q_exhaust_W"] - heat}
+    for name in ("water_removed_kg_s", "water_evaporated_kg_s"):
+        own = table[name] - water
+        columns[name] = np.where(np.abs(own) < _ROUNDING * flow, 0.0, own)
+    return columns
+
+
+def is_unmet(hourly: Mapping[str, Array]) -> Mask:
     """Whether air flowed in each interval, and its mean humidity missed the set point."""
     return (hourly["air_in_m_flow_kg_s"] > 0.0) & (hourly["air_out_w"] > hourly["w_set"] + UNMET)
 
 
-def is_too_warm(case: Case, hourly: Mapping[str, Array]) -> NDArray[np.bool_]:
-    """Likewise for the temperature, which only a system that cools its air itself can miss."""
+def is_too_warm(case: Case, hourly: Mapping[str, Array]) -> Mask:
+    """Whether the supply air missed supply_T, as only that of a system which cools it itself can."""
     warm = hourly["air_out_T_C"] + ZERO_CELSIUS > case["supply_T"] + TOO_WARM
     return (hourly["air_in_m_flow_kg_s"] > 0.0) & warm & case.system.cools_air
+
+
+def misses_duty(case: Case, hourly: Mapping[str, Array]) -> Mask:
+    """Whether the supply air of each interval was too humid or too warm."""
+    return is_unmet(hourly) | is_too_warm(case, hourly)
 
 
 def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace: Trace) -> dict[str, Any]:
@@ -95,11 +128,13 @@ def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace:
 
     water, heat = total("water_removed_kg_s"), total("Q_heat_W") / KWH
     latent = water * air.LATENT_HEAT / KWH
+    regenerated = total("water_evaporated_kg_s") >= (1.0 - _MOST_STORED) * water
     bits = hourly["status"].astype(np.int64)
     return {
         "place": weather.place,
         "hours": len(weather.time) * hours,
         "water_removed_kg": water,
+        "wheel_water_kg": total("wheel_water_kg_s"),
         "latent_kWh": latent,
         "regeneration_heat_kWh": heat,
         "cooling_kWh": total("Q_cool_W") / KWH,
@@ -108,7 +143,7 @@ def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace:
         "guard_kWh": total("P_guard_W") / KWH,
         "make_up_kWh": total("P_make_up_W") / KWH if "P_make_up_W" in hourly else 0.0,
         "lowest_safe_storage_T": _lowest_safe_T(case, trace),
-        "thermal_cop": latent / heat if heat > 0.0 else None,
+        "thermal_cop": latent / heat if heat > 0.0 and regenerated else None,
         "operating_hours": float(np.count_nonzero(hourly["air_in_m_flow_kg_s"])) * hours,
         "unmet_hours": float(is_unmet(hourly).sum()) * hours,
         "too_warm_hours": float(is_too_warm(case, hourly).sum()) * hours,
@@ -163,11 +198,11 @@ def _balance_errors(
     h_in = enthalpy(hourly["air_in_T_C"] + ZERO_CELSIUS, w_in)
     h_out = enthalpy(hourly["air_out_T_C"] + ZERO_CELSIUS, w_out)
     inflows = {
-        "water": [flow * (w_in - w_out), -hourly["water_evaporated_kg_s"]],
+        "water": [flow * (w_in - w_out), -hourly["water_evaporated_kg_s"], -hourly["wheel_water_kg_s"]],
         "salt": [],
         "energy": [flow * (h_in - h_out), hourly["Q_heat_W"], -hourly["Q_cool_W"], -hourly["Q_exhaust_W"]],
     }
-    inflows["energy"] += [hourly["P_guard_W"], -hourly["Q_loss_W"]]
+    inflows["energy"] += [hourly["P_guard_W"], -hourly["Q_loss_W"], -hourly["Q_wheel_W"]]
     inflows["energy"] += [hourly[name] for name in ("P_compressor_W", "P_make_up_W") if name in hourly]
     errors = {}
     for (name, rates), before, after in zip(inflows.items(), first, last, strict=True):

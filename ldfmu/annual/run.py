@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ldfmu.annual import costs, results
+from ldfmu.annual.alternatives import size_that_turns, with_cold_supply
 from ldfmu.annual.cautions import cautions
+from ldfmu.annual.fitness import fitness_of, has_impossible_water
 from ldfmu.annual.ranges import cheaper_within, ranges_of
 from ldfmu.annual.rating import rating_of
 from ldfmu.annual.remedies import remedies_for
 from ldfmu.annual.shortfall import unmet_cause
 from ldfmu.annual.sizing import Sizing, changed_with_derived, size
-from ldfmu.annual.verdict import share_met
 from ldfmu.annual.yardstick import YARDSTICKS
 from ldfmu.annual.year import Stepping, Year, year_of
 from ldfmu.case.reading import Case, CaseLike, load_case
@@ -148,8 +149,12 @@ def run_through(
         hourly[f"{prefix}Q_bought_W"] = account.bought
 
     totals = results.summary_of(case, weather, hourly, year.trace)
-    study = study and not totals["failed_steps"]
-    sound = share_met(totals) >= results.MET
+    totals |= fitness_of(case, weather.interval, hourly)
+    study, sound = study and not totals["failed_steps"], totals["fit_for_duty"]
+    compared = costs.comparison(
+        case, weather, ours, theirs, both_fit=sound and totals["yardstick_fit_for_duty"]
+    )
+    ranged = study and sound and totals["water_removed_kg"] > 0.0
     if study and not sound and progress:
         log.warning("The set point is missed. Running the case again to find what meets it.")
     remedies = remedies_for(given, sizing, year, units) if study and not sound else []
@@ -157,25 +162,47 @@ def run_through(
     shown = (*_AT_DESIGN, *(f"x_{sump}" for sump in system.sumps))
     summary = {
         **totals,
-        "unmet_cause": unmet_cause(sizing, hourly["status"][results.is_unmet(hourly)], remedies, units),
+        "unmet_cause": unmet_cause(
+            sizing, hourly["status"][results.misses_duty(case, hourly)], remedies, units
+        ),
         "unmet_remedies": [remedy.changes for remedy in remedies],
         **results.source_totals(weather, hourly),
-        **costs.comparison(case, weather, ours, theirs),
+        **compared,
         "yardstick": YARDSTICKS[system.yardstick].words,
         **_with_bought_reheat(year, theirs.figures),
-        "ranges": ranges_of(given, year) if study and sound and totals["water_removed_kg"] > 0.0 else None,
+        "ranges": _ranges(given, sizing, year, rivals=bool(compared["cheaper"])) if ranged else None,
         "rating": rating_of(year) if study else None,
         "design_point": {name: design.get(name) for name in shown if name in system.unit.by_name},
         "sizes": {name: case[name] for name in system.sized_keys},
         "sized": list(sizing.chosen),
         "assumptions": _assumptions(case, ours.figures),
     }
-    if summary["ranges"] and summary["cheaper"]:
-        summary["cheaper"] = cheaper_within(summary["ranges"]["annual_saving"])
+    summary["cheaper"] = _cheaper(summary)
     summary["cautions"] = cautions(case, weather, summary, hourly, units)
     if failure:
         summary["cautions"].append(f"The design point has no results: {failure}.")
     return Result(summary, hourly, case, weather)
+
+
+def _ranges(given: Case, sizing: Sizing, year: Year, *, rivals: bool) -> dict[str, Any]:
+    """Return the key `ranges` of summary.json, with the alternatives that could overturn the verdict."""
+    found = ranges_of(given, year, rivals=rivals) | {"cold_supply": None, "better_size": None}
+    if (span := found["annual_saving"]) and given["transfer_uncertainty"] > 1.0:
+        found["better_size"] = size_that_turns(given, sizing, year, span)
+        if span[1] > 0.0:  # colder air helps only the yardstick
+            found["cold_supply"] = with_cold_supply(given, sizing, year)
+    return found
+
+
+def _cheaper(summary: Mapping[str, Any]) -> str | None:
+    """Return the key `cheaper`, which claims no more than the whole range and the cooling water bear out."""
+    cheaper, ranges = summary["cheaper"], summary["ranges"]
+    if cheaper and ranges:
+        cheaper = cheaper_within(ranges["annual_saving"])
+        doubtful = not ranges["fit_for_duty"] if cheaper == "desiccant" else ranges["better_size"]
+        cheaper = "neither" if doubtful else cheaper
+    # Water that is too good to be true cannot be why the desiccant loses.
+    return None if cheaper != "yardstick" and has_impossible_water(summary) else cheaper
 
 
 def _with_bought_reheat(year: Year, figures: Mapping[str, Any]) -> dict[str, float]:

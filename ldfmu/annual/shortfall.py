@@ -16,7 +16,7 @@ from ldfmu.systems.interface import UNLIMITED_HEAT
 
 
 def unmet_cause(sizing: Sizing, bits: Array, remedies: Sequence[Remedy], units: Units) -> str | None:
-    """`bits` is the status of each unmet record. Without remedies, only the symptoms are told."""
+    """Return why the duty is missed, and the remedies. `bits` is the status of each record that misses it."""
     if not len(bits):
         return None
 
@@ -27,7 +27,7 @@ def unmet_cause(sizing: Sizing, bits: Array, remedies: Sequence[Remedy], units: 
     if remedies:
         causes.append(" Or: ".join(remedy.words for remedy in remedies))
         causes.append(
-            f"Sized and run again, {'each' if len(remedies) > 1 else 'that'} meets the set point in at least "
+            f"Sized and run again, {'each' if len(remedies) > 1 else 'that'} does the whole duty in at least "
             f"{100 * MET:g} % of the hours."
         )
     try:

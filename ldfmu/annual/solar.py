@@ -8,6 +8,7 @@ from ldfmu.errors import InputError
 from ldfmu.io.units import HOUR
 from ldfmu.variables.ports import HOT_WATER
 from ldfmu.weather import Weather
+from ldfmu.weather.dates import time_of_year
 
 _ALBEDO = 0.2
 _INCIDENCE_LOSS = 0.1  # b of the ASHRAE incidence angle modifier
@@ -28,7 +29,7 @@ def irradiance(case: Case, weather: Weather) -> Array:
         raise InputError(f"{case.source}: solar_area needs pvlib: pip install pvlib") from None
 
     # Typical years have no year of their own; the second after a leap year is the mean one.
-    middle = (weather.time - weather.interval / 2.0) % (365.25 * 24 * HOUR) - (weather.utc_offset or 0) * HOUR
+    middle = time_of_year(weather) - (weather.utc_offset or 0) * HOUR
     times = pandas.to_datetime(middle, unit="s", origin="2022-01-01", utc=True)
     sun = pvlib.solarposition.get_solarposition(times, weather.latitude, weather.longitude, weather.elevation)
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()

@@ -1,16 +1,16 @@
-"""Whether a case with some changes meets its set point, found by sizing and running it again."""
+"""Whether a case with some changes does its duty, found by sizing and running it again."""
 
 import numpy as np
 
-from ldfmu.annual.results import MET
+from ldfmu.annual.results import MET, leaving_air, misses_duty
 from ldfmu.annual.sizing import changed_with_derived, size
 from ldfmu.annual.year import Year, trace_of, trace_with_sun
 from ldfmu.case.reading import Case
-from ldfmu.core.jit import Array
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.io.units import DAY
+from ldfmu.properties import air
+from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.duty import Values
-from ldfmu.systems.interface import UNMET
 from ldfmu.weather.records import Mask
 
 _SCREENS = (3, 10)  # weeks: the hardest ones are run first, since they settle most trials
@@ -23,7 +23,11 @@ class Trials:
         self._given, self._weather, hourly = given, year.weather, year.hourly
         self._allowed = (1.0 - MET) * np.count_nonzero(hourly["air_in_m_flow_kg_s"])
         week = ((year.weather.time - year.weather.time[0]) // (7.0 * DAY)).astype(np.int64)
-        excess = hourly["air_in_m_flow_kg_s"] * np.maximum(hourly["air_out_w"] - hourly["w_set"], 0.0)
+        humid = air.LATENT_HEAT * np.maximum(hourly["air_out_w"] - hourly["w_set"], 0.0)
+        warm = air.DRY_SPECIFIC_HEAT * np.maximum(
+            hourly["supply_T_C"] + ZERO_CELSIUS - given["supply_T"], 0.0
+        )
+        excess = hourly["air_in_m_flow_kg_s"] * (humid + warm * given.system.cools_air)
         self._rank = np.argsort(np.argsort(-np.bincount(week, excess), kind="stable"))[week]
         # The sun's tank ties each week to the last.
         self._screens = [n for n in _SCREENS if 2 * n <= week[-1] and not given["solar_area"]]
@@ -63,8 +67,10 @@ class Trials:
             trace = trace_of(case, weather, conditions, only=only)
         if trace.failed_steps:
             raise SimulationError("a step found no solution")
-        air: Array = conditions["air_in_m_flow"][only] * weather.interval
-        excess = air * (conditions["air_in_w"][only] - case["w_set"] - UNMET) - np.diff(
-            trace.outputs["M_water"]
+        inputs = {name: series[only] for name, series in conditions.items()}
+        T, w = leaving_air(inputs, trace, weather.interval)
+        flow, w_set = inputs["air_in_m_flow"], np.full_like(w, case["w_set"])
+        return misses_duty(
+            case,
+            {"air_in_m_flow_kg_s": flow, "air_out_T_C": T - ZERO_CELSIUS, "air_out_w": w, "w_set": w_set},
         )
-        return (air > 0.0) & (excess > 0.0)

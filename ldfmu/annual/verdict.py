@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ldfmu.annual.costs import years_in
+from ldfmu.annual.fitness import has_impossible_water
 from ldfmu.annual.ranges import TRANSFER
-from ldfmu.annual.results import MET
 from ldfmu.io.shown import Units, rounded
 
 OUTCOMES = {"desiccant": "wins", "yardstick": "loses", "neither": "ties"}  # by the value of `cheaper`
+_VERY_LIKELY = 0.85  # of the range of the saving, on one side of a tie
 
 
 class Verdict(NamedTuple):
@@ -17,36 +19,37 @@ class Verdict(NamedTuple):
 
 
 def share_met(summary: Mapping[str, Any]) -> float:
-    return 1.0 - summary["unmet_hours"] / summary["operating_hours"] if summary["operating_hours"] else 1.0
+    return 1.0 - summary["duty_missed_hours"] / (summary["operating_hours"] or 1.0)
 
 
 def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
     if summary["failed_steps"]:
         cause = f"{summary['failed_steps']:,} steps found no solution and were skipped."
         return Verdict("fails", "The run is incomplete, and its totals are too low.", [cause])
-    if summary["water_removed_kg"] <= 0.0 and not summary["unmet_hours"]:
-        cause = "The process air is never more humid than the set point while it flows."
+    missed = _missed(summary)
+    if not summary["fit_for_duty"]:
+        alike = (
+            "The yardstick is costed for the same air, which misses the duty, so the costs decide nothing."
+        )
+        return Verdict("fails", f"{missed} The unit is unfit for this duty.", [summary["unmet_cause"], alike])
+    if summary["water_removed_kg"] <= 0.0:
+        air = "The air that the wheel leaves" if summary["wheel_water_kg"] > 0.0 else "The process air"
+        cause = f"{air} is never more humid than the set point while it flows."
         return Verdict("open", "There is nothing to dry.", [cause])
-    unmet = f"{summary['unmet_hours']:,g} of {summary['operating_hours']:,g} operating hours"
-    if share_met(summary) < MET:
-        alike = "The yardstick is costed for the same air, which is too humid, so the costs decide nothing."
-        return Verdict("fails", f"The set point is missed in {unmet}.", [summary["unmet_cause"], alike])
-    met = (
-        f"The set point is missed in {unmet}." if summary["unmet_hours"] else "No hour misses the set point."
-    )
+    met = missed if summary["duty_missed_hours"] else "No hour misses the set point."
     if summary["cheaper"] is None:
-        cause = "The weather covers less than a year, which is too little to weigh the installed cost."
-        return Verdict("open", met, [cause, *filter(None, [_size_range(summary, units)])])
+        return _without_winner(summary, met, units)
     saving = summary["yardstick_annual_cost"] - summary["annual_cost"]
-    outcome = OUTCOMES[summary["cheaper"]]
-    result = "It is too close to call" if outcome == "ties" else f"The desiccant {outcome}"
+    outcome, (result, subject) = OUTCOMES[summary["cheaper"]], result_in_words(summary, saving)
     headline = (
-        f"{result}: at the assumed prices {'the desiccant' if outcome == 'ties' else 'it'} costs "
-        f"{_difference(summary, saving)} than {summary['yardstick']}."
+        f"{result}: at the assumed prices {subject} "
+        f"costs {_difference(summary, saving)} than {summary['yardstick']}."
     )
     reasons = [
         met,
         *how_sure(summary),
+        _cold_supply(summary, units),
+        _better_size(summary),
         _size_range(summary, units),
         with_bought_reheat(summary, summary["annual_cost"], summary["yardstick_annual_cost"]),
         _payback(summary),
@@ -54,6 +57,51 @@ def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
         _break_even(summary, units),
     ]
     return Verdict(outcome, headline, [reason for reason in reasons if reason])
+
+
+def result_in_words(summary: Mapping[str, Any], saving: float) -> tuple[str, str]:
+    """Return the start of a headline, and how the rest of it then names the desiccant."""
+    if summary["cheaper"] != "neither":
+        return f"The desiccant {OUTCOMES[summary['cheaper']]}", "it"
+    ranges = summary["ranges"]
+    low, high = ranges["annual_saving"]
+    if saving > 0.0 and high > _VERY_LIKELY * (high - low):
+        if ranges.get("fit_for_duty", True):
+            return "The desiccant very likely wins", "it"
+        return "The desiccant wins only if its packing does as well as assumed", "it"
+    if saving < 0.0 and -low > _VERY_LIKELY * (high - low):
+        return "The desiccant very likely loses", "it"
+    return "It is too close to call", "the desiccant"
+
+
+def _missed(summary: Mapping[str, Any]) -> str:
+    hours = f"{summary['duty_missed_hours']:,g} of {summary['operating_hours']:,g} operating hours"
+    if summary["duty_missed_hours"] == summary["unmet_hours"]:
+        return f"The set point is missed in {hours}."
+    return f"The supply air is too {'humid or too ' if summary['unmet_hours'] else ''}warm in {hours}."
+
+
+def _without_winner(summary: Mapping[str, Any], met: str, units: Units) -> Verdict:
+    sizes = [*filter(None, [_size_range(summary, units)])]
+    whole_year = years_in(summary["hours"]) >= 1.0
+    if not summary["yardstick_fit_for_duty"]:
+        headline = (
+            f"The desiccant unit has no rival here: {summary['yardstick']} is unfit for this duty, which it "
+            f"cannot do in {summary['yardstick_unmet_hours']:,g} of {summary['operating_hours']:,g} hours."
+        )
+        cost = f"The desiccant unit costs {_money(summary, summary['annual_cost'])} a year. " * whole_year
+        other = f"{cost}Set it against a plant that can do the duty, such as a solid desiccant wheel."
+        return Verdict("open", headline, [met, other, *sizes])
+    if whole_year and has_impossible_water(summary):
+        saving = _difference(summary, summary["yardstick_annual_cost"] - summary["annual_cost"])
+        headline = "No winner is named: no tower can make this cooling water, yet only a tower is paid for."
+        how = (
+            f"If you do have such water at that cost, the desiccant costs {saving} than the yardstick. "
+            'If not, set cooling_source to "tower" or "chiller".'
+        )
+        return Verdict("open", headline, [met, how, *sizes])
+    cause = "The weather covers less than a year, which is too little to weigh the installed cost."
+    return Verdict("open", met, [cause, *sizes])
 
 
 def _difference(summary: Mapping[str, Any], saving: float) -> str:
@@ -66,19 +114,52 @@ def how_sure(summary: Mapping[str, Any]) -> list[str]:
         return []
     varied = []
     if any(entry["assumption"] == TRANSFER for entry in ranges["deciding"]):
-        spread = ranges["transfer_uncertainty"]
-        varied.append(f"transfer coefficients {1.0 / spread:.2g} to {spread:.2g} times those assumed")
+        lowest, highest = ranges["transfer_factors"]
+        varied.append(f"transfer coefficients {lowest:.2g} to {highest:.2g} times those assumed")
     if share := ranges["price_uncertainty"]:
         varied.append(f"prices uncertain by {100.0 * share:g} %")
     high, low = (_difference(summary, saving) for saving in ranges["annual_saving"])
     turning = [entry["assumption"] for entry in ranges["deciding"] if entry["turns_verdict"]]
     most = " and ".join(entry["assumption"] for entry in ranges["deciding"][:2])
-    return [
-        f"With {' and '.join(varied)}, it costs from {low} to {high}.",
-        f"The verdict can be turned by {' alone, or by '.join(turning)} alone."
-        if turning
-        else f"No one assumption turns the verdict. What moves it most: {most}.",
-    ]
+    where = "" if ranges.get("fit_for_duty", True) else ", where it does the duty at all"
+    if turning:
+        decides = f"The verdict can be turned by {' alone, or by '.join(turning)} alone."
+    elif ranges.get("better_size") or _hangs_on_reheat(summary):
+        decides = f"Of these, what moves it most: {most}."
+    else:
+        decides = f"No one assumption turns the verdict. What moves it most: {most}."
+    return [f"With {' and '.join(varied)}, it costs from {low} to {high}{where}.", decides]
+
+
+def _hangs_on_reheat(summary: Mapping[str, Any]) -> bool:
+    """Return whether colder supply air takes away a win, or a saving at the assumed prices."""
+    if not (cold := summary["ranges"].get("cold_supply")):
+        return False
+    if summary["cheaper"] == "desiccant":
+        return bool(cold["cheaper"] != "desiccant")
+    saves = summary["yardstick_annual_cost"] > summary["annual_cost"]
+    return bool(saves and (cold["saving"] < 0.0 or not cold["fit_for_duty"]))
+
+
+def _cold_supply(summary: Mapping[str, Any], units: Units) -> str | None:
+    if not summary["ranges"] or not (cold := summary["ranges"]["cold_supply"]):
+        return None
+    hangs = "The verdict hangs on the supply temperature. " if _hangs_on_reheat(summary) else ""
+    then = f"costs {_difference(summary, cold['saving'])}" if cold["fit_for_duty"] else "misses its duty"
+    return (
+        f"{hangs}The yardstick's reheat throws away cooling that a building may want: with supply air at "
+        f"{units.text('T', cold['supply_T'])}, the desiccant {then}."
+    )
+
+
+def _better_size(summary: Mapping[str, Any]) -> str | None:
+    if not summary["ranges"] or not (better := summary["ranges"]["better_size"]):
+        return None
+    changes = " and ".join(f"{key} = {value:g}" for key, value in better["changes"].items())
+    return (
+        f"The verdict hangs on the sizes: {changes}, in SI units, saves {_money(summary, better['gain'])} a "
+        "year. `ldfmu optimise` finds the best ones."
+    )
 
 
 def _size_range(summary: Mapping[str, Any], units: Units) -> str | None:
@@ -89,7 +170,8 @@ def _size_range(summary: Mapping[str, Any], units: Units) -> str | None:
     if high > low:
         small, large = units.number("contactor_volume", low), units.text("contactor_volume", high)
         found.append(f"Over the range of transfer coefficients, the contactors need {small} to {large}.")
-    if (most := ranges["unmet_hours"][1]) > (1.0 - MET) * summary["operating_hours"]:
+    if not ranges["fit_for_duty"]:
+        most = ranges["duty_missed_hours"][1]
         found.append(f"At one end of the range of transfer coefficients, {most:,g} hours miss the set point.")
     if not ranges["complete"]:
         found.append("One end of the range of transfer coefficients could not be run.")
@@ -113,8 +195,9 @@ def _payback(summary: Mapping[str, Any]) -> str:
     if extra <= 0.0:
         running = "more" if years is None else "less"
         return f"It costs {_money(summary, -extra)} less to install, and {running} to run and maintain."
+    at = " at the assumed prices" if summary["cheaper"] == "neither" else ""
     pays = "never pays back" if years is None else f"pays back in {years:,.1f} years"
-    return f"It costs {_money(summary, extra)} more to install, which {pays}."
+    return f"It costs {_money(summary, extra)} more to install, which {pays}{at}."
 
 
 def _differences(summary: Mapping[str, Any]) -> str:

@@ -1,13 +1,15 @@
 """The ordinary plant that a system is judged against. `System.yardstick` names one of YARDSTICKS."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ldfmu.annual import coils, costs, dx_yardstick, equipment
-from ldfmu.annual.recovery import after_wheel
+from ldfmu.annual.recovery import after_wheel, frosting
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.weather.records import Mask
 
 Columns = Mapping[str, Array]  # those of hourly.csv
 REHEAT_WATER_T = 318.15  # K, the warmest that a reheat coil needs
@@ -20,6 +22,7 @@ class Yardstick(NamedTuple):
     # and Q_reheat_W, with any of its own.
     columns: Callable[[Case, Columns], dict[str, Array]]
     duties: Callable[[Case, Columns], costs.Duties]  # from all columns
+    limits: Callable[[Case, Columns], dict[str, Mask]]  # the records that it cannot serve, by the cause
 
 
 def _overcooling_columns(case: Case, hourly: Columns) -> dict[str, Array]:
@@ -55,6 +58,7 @@ def _overcooling_duties(case: Case, hourly: Columns) -> costs.Duties:
         heat=reheat,
         heat_T=reheat_water_T(case),
         heat_source=way if way == "electricity" else case.chosen("heat_source"),
+        heat_limit=math.inf if way == "electricity" else hourly.get("heat_available_W", math.inf),
         recovery_T=hourly["supply_T_C"] + ZERO_CELSIUS if way == "recovered" else None,
         equipment=installed | costs.recovery_costs(case),
     )
@@ -72,6 +76,7 @@ YARDSTICKS = {
         "state, hour by hour.",
         _overcooling_columns,
         _overcooling_duties,
+        frosting,
     ),
     "dx": Yardstick(
         "a DX outdoor-air unit",
@@ -79,5 +84,6 @@ YARDSTICKS = {
         "hour by hour. It has the same kind of compressor and outdoor coil, sized by the same rules.",
         dx_yardstick.columns,
         dx_yardstick.duties,
+        dx_yardstick.limits,
     ),
 }

@@ -34,6 +34,7 @@ MAX_BYTES = 1_000_000
 # The keys that hold no value of a variable. They are read first, in this order: a newer file's unknown keys
 # are not the cause to report, and the system decides which other keys there are.
 _HEAD_KEYS = ("format", "system", "weather", "desiccant_table", *TABLE_KEYS)
+_WRAP_AROUND = ("yardstick_wrap_around_dp", "capital_wrap_around")
 _TIMED_KEYS = [key for name in ("schedule", "heat") for key in window_keys(name) if "month" not in key]
 # What a word processor or a web page makes of spaces and quotes.
 _PASTED = str.maketrans("\u00a0\u201c\u201d\u2018\u2019", " \"\"''")
@@ -131,13 +132,21 @@ class Case(Mapping[str, Any]):
         """The settings that have no effect, each with the key that makes it so."""
         system, ports, source = self.system, self.system.ports, self.chosen("heat_source")
         returns = self["return_air_share"] or self.uses_exhaust
+        recovers = self.has("exhaust_recovery") or self.has("regenerator_recovery")
+        has_map = any(self.has(key) for key in self.given if key.startswith("compressor_power_c"))
         groups = [
             ("return_air_share", not returns, ("return_air_T", "return_air_w")),
             ("coil", self.chosen("coil") == "none" and not system.cools_air, ("supply_T", "coil_dp")),
             *((key, not self.has(key), (f"capital_{part}",)) for part, key in RECOVERY_PARTS.items()),
             ("regeneration_air", not self.uses_exhaust, tuple(interface.EXHAUST_INPUTS)),
-            ("solar_area", not self["solar_area"], COLLECTOR),
-            ("cooling_source", self.chosen("cooling_source") != "tower", ("tower_approach",)),
+            ("regeneration_air", not self.has("regeneration_air"), ("exhaust_duct_dp",)),
+            ("exhaust_recovery", not recovers, ("recovery_dp",)),
+            ("location", self.has("location"), ("plant_room_T",)),
+            ("solar_area", not self["solar_area"], (*COLLECTOR, "capital_solar")),
+            ("yardstick_wrap_around", not self["yardstick_wrap_around"], _WRAP_AROUND),
+            ("heat_pump_cop", "heat_pump_cop" in self.given, ("heat_pump_carnot_share",)),
+            ("compressor map", has_map, ("compressor_efficiency",)),
+            ("compressor, which has no map", not has_map, ("compressor_map_units", "compressor_map_scale")),
             *(("heat_source", source != other, names) for other, names in HEAT_SOURCES.items()),
             ("system", HOT_WATER not in ports, window_keys("heat")),
             ("system", COOLING_WATER not in ports, ("cooling_source", "tower_approach")),

@@ -161,7 +161,7 @@ _SECTIONS = {
     "How sure the result is": {
         "transfer_uncertainty": Variable(
             "1",
-            "Factor by which the transfer coefficients may be lower or higher; 1 runs no more years",
+            "Factor by which the transfer coefficients may be off; 1 runs no more years",
             1,
             10,
             2,

@@ -48,6 +48,7 @@ def declare(parser: ArgumentParser) -> None:
 
 @columns_printed()
 def execute(arguments: Namespace) -> int:
+    from ldfmu.annual.cautions import notes_of
     from ldfmu.annual.verdict import verdict_of
     from ldfmu.io.shown import Units
     from ldfmu.optimiser.findings import lines_of
@@ -65,6 +66,9 @@ def execute(arguments: Namespace) -> int:
         scheduler=arguments.scheduler,
     )
     print(*lines_of(result.summary["optimum"], result.case), sep="\n")
-    print(verdict_of(result.summary, Units(result.case.chosen("report_units"))).headline)
+    for note in notes_of(result.summary):
+        print(f"Note: {note}")
+    verdict = verdict_of(result.summary, Units(result.case.chosen("report_units")))
+    print(verdict.headline, *verdict.reasons, sep="\n  ")
     print(f"best_case.toml, summary.json, report.html and designs.csv are in {arguments.out}")
     return 0

@@ -7,7 +7,6 @@ from typing import Any
 
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
-from ldfmu.core.status import MEANINGS
 from ldfmu.io.notices import columns_printed
 
 
@@ -44,6 +43,7 @@ def execute(arguments: Namespace) -> int:
 
 
 def _digest(summary: Mapping[str, Any]) -> str:
+    from ldfmu.annual.cautions import notes_of
     from ldfmu.annual.verdict import verdict_of
     from ldfmu.io.shown import Units
 
@@ -59,14 +59,14 @@ def _digest(summary: Mapping[str, Any]) -> str:
         ("Electricity", f"{summary['total_electricity_kWh']:,.0f}", "kWh"),
         ("Of that, compressors", f"{summary['compressor_kWh']:,.0f}", "kWh"),
         ("Moisture removal", f"{summary['moisture_removal_efficiency_kg_kWh'] or 0.0:.2f}", "kg/kWh"),
-        (
-            "The yardstick's",
-            f"{summary['yardstick_moisture_removal_efficiency_kg_kWh'] or 0.0:.2f}",
-            "kg/kWh",
-        ),
     ]
+    if summary["yardstick_fit_for_duty"]:
+        theirs = summary["yardstick_moisture_removal_efficiency_kg_kWh"] or 0.0
+        electric.append(("The yardstick's", f"{theirs:.2f}", "kg/kWh"))
+    wheel = summary["wheel_water_kg"]
     rows = [
         ("Water removed", f"{summary['water_removed_kg']:,.0f}", "kg"),
+        *([("By the wheel, besides", f"{wheel:,.0f}", "kg")] if wheel else []),
         ("Latent heat removed", f"{summary['latent_kWh']:,.0f}", "kWh"),
         *(heat_driven if "cooling_water_T" in summary["design_point"] else electric),
         ("Set point unmet", f"{summary['unmet_hours']:,g}", "h"),
@@ -79,9 +79,6 @@ def _digest(summary: Mapping[str, Any]) -> str:
         )
     lines = [f"{summary['place']}: {summary['hours']:,g} hours"]
     lines += [f"  {label:<24}{value:>12} {unit}".rstrip() for label, value, unit in rows]
-    lines += [
-        f"Note: in {hours:,g} h, {MEANINGS[int(bit)]}." for bit, hours in summary["status_hours"].items()
-    ]
-    lines += [f"Note: {caution}" for caution in summary["cautions"]]
+    lines += [f"Note: {note}" for note in notes_of(summary)]
     verdict = verdict_of(summary, Units(summary["assumptions"]["report_units"]))
     return "\n".join([*lines, verdict.headline, *(f"  {reason}" for reason in verdict.reasons)])

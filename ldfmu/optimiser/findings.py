@@ -8,7 +8,7 @@ from ldfmu.case.reading import Case
 from ldfmu.core import status
 from ldfmu.errors import SimulationError
 from ldfmu.io.shown import rounded
-from ldfmu.optimiser.goal import OBJECTIVES, UNMET, Goal, Row
+from ldfmu.optimiser.goal import BEYOND_TOWER, OBJECTIVES, UNMET, Goal, Row
 from ldfmu.optimiser.search import Trial
 from ldfmu.optimiser.space import Space
 from ldfmu.variables.measures import as_toml
@@ -90,7 +90,7 @@ def lines_of(found: Mapping[str, Any], case: Case) -> list[str]:
     for what, count in found["ruled_out"].items():
         lines.append(f"{count} better designs were ruled out: in more than {limits[what]:,g} h, {what}.")
     for what in limits:
-        if what != UNMET and limits[what] and what != status.MEANINGS[status.TOO_WARM]:
+        if limits[what] and what not in (UNMET, BEYOND_TOWER, status.MEANINGS[status.TOO_WARM]):
             lines.append(f"In {limits[what]:,g} h of the case as it was, {what}; so that was allowed.")
     if not limits.keys() & _RANGES:
         lines.append("The correlations' ranges were not kept, so the gain may not be real.")
@@ -109,5 +109,6 @@ def table_of(trials: list[Trial], goal: Goal) -> dict[str, list[Any]]:
         **{name: [trial.design[name] for trial in trials] for name in trials[0].design},
         **{key: [trial.row and trial.row[key] for trial in trials] for key in figures},
         "ruled_out": ["; ".join(goal.breaches(t.row)) or None if t.row else None for t in trials],
+        "cautions": [trial.row and trial.row["cautions"] for trial in trials],
         "error": [trial.error for trial in trials],
     }

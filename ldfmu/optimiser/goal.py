@@ -1,7 +1,7 @@
 """What makes one year better than another, and what rules a design out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ OBJECTIVES = {
     "co2": ("co2_kg",),
 }
 UNMET = "the set point is missed"
+BEYOND_TOWER = "no tower can make the cooling water"
 _UNTRUSTED = OUT_OF_RANGE | status.HIGH_NTU
 _UNSOUND = status.CRYSTALLISED | status.BOILING | status.NOT_CONVERGED | status.FLOODING
 _PENALTY = 0.03  # of the objective, for each factor of e in the hours beyond a limit
@@ -44,14 +45,18 @@ class Goal:
 
 def _hours(row: Row) -> dict[str, float]:
     raised = {words: row["status_hours"].get(str(bit), 0.0) for bit, words in status.MEANINGS.items()}
-    return raised | {UNMET: row["unmet_hours"]}
+    return raised | {UNMET: row["unmet_hours"], BEYOND_TOWER: row["beyond_tower_hours"]}
 
 
-def goal_of(minimise: str, first: Row, unmet: float | None, beyond_ranges: bool) -> Goal:
+def goal_of(
+    minimise: str, first: Row, unmet: float | None, beyond_ranges: bool, varied: Collection[str] = ()
+) -> Goal:
     """No design may do worse than `first`, the case as it is: weather alone can pass a range."""
     hours, bits = _hours(first), _UNSOUND | (0 if beyond_ranges else _UNTRUSTED)
     limits = {words: hours[words] for bit, words in status.MEANINGS.items() if bit & bits}
     most = math.floor((1.0 - MET) * first["operating_hours"])
     for what in (UNMET, status.MEANINGS[status.TOO_WARM]):
         limits[what] = min(hours[what], most) if unmet is None else unmet
+    if "cooling_water_T" in varied:  # otherwise that water is the user's premise, and a caution tells of it
+        limits[BEYOND_TOWER] = most
     return Goal(minimise, limits, abs(Goal(minimise, {}, 1.0).value(first)) or 1.0)

@@ -103,7 +103,7 @@ def optimise(
                 raise SimulationError(f"{case.source}: the case cannot be run as it is: {first}")
             if not first["water_removed_kg"] > 0.0:
                 raise InputError(f"{case.source}: the unit removes no water here, so no design is the best")
-            goal = goal_of(minimise, first, unmet, beyond_ranges)
+            goal = goal_of(minimise, first, unmet, beyond_ranges, space.spans)
             trials = search(space, goal, {name: sized[name] for name in space.spans}, years, runs - 1)
         except KeyboardInterrupt:
             if out is not None:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ldfmu.annual.fitness import has_impossible_water
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Variable
@@ -19,10 +20,17 @@ def _sound(table: Table, rows: range) -> list[int]:
     return [row for row in rows if not table["error"][row]]
 
 
+def _possible(table: Table, rows: list[int]) -> list[int]:
+    """Return the cases whose cooling water a tower can make. If none can, that water is taken as given."""
+    keys = ("beyond_tower_hours", "operating_hours")
+    return [row for row in rows if not has_impossible_water({key: table[key][row] for key in keys})] or rows
+
+
 def unbeaten(table: Table, rows: range) -> list[int]:
     """The cases that no other betters in cost or unmet hours without being worse in the other, by hours."""
     front, last = [], (math.inf, math.inf)
-    scores = {row: (table["unmet_hours"][row], table["annual_cost"][row]) for row in _sound(table, rows)}
+    rivals = _possible(table, _sound(table, rows))
+    scores = {row: (table["duty_missed_hours"][row], table["annual_cost"][row]) for row in rivals}
     for row in sorted(scores, key=scores.__getitem__):
         if scores[row][1] < last[1] or scores[row] == last:
             front.append(row)
@@ -54,7 +62,7 @@ def page(table: Table, varied: Mapping[str, Variable], sites: Sequence[range]) -
             "type": "scatter" if len(table["case"]) <= _MOST_IN_SVG else "scattergl",
             "name": place,
             "legendgroup": str(site),
-            "x": [table["unmet_hours"][row] for row in rows],
+            "x": [table["duty_missed_hours"][row] for row in rows],
             "y": [round(table["annual_cost"][row], 2) for row in rows],
             "text": ["<br>".join(point) for point in lines],
             **style,

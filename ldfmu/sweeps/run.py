@@ -1,6 +1,7 @@
 """Many cases through many weather files, into one table. See docs/sweep.md."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -73,6 +74,8 @@ def sweep(
     if failed := [row for row, error in enumerate(table["error"]) if error]:
         cause = table["error"][failed[0]]
         log.warning("%d of %d cases failed. Case %d: %s", len(failed), len(grid), failed[0] + 1, cause)
+    for line in _caution_lines(table):
+        log.warning("%s", line)
     if out is not None:
         text = csv_text(table)
         # Without the mark, Excel reads a place's accents in the Windows code page.
@@ -80,6 +83,18 @@ def sweep(
         page = front.page(table, {name: case.variables[name] for name in grid.axes}, grid.site_rows())
         write_files({Path(out, "sweep.csv"): text, Path(out, "front.html"): page}, inputs=inputs)
     return table
+
+
+def _caution_lines(table: Mapping[str, list[Any]]) -> list[str]:
+    """Return each kind of caution once, in the words of the first case that has it."""
+    kinds: dict[str, list[tuple[int, str]]] = {}
+    for number, cautions in enumerate(table.get("cautions", ()), start=1):
+        for caution in cautions.split(task.BETWEEN_CAUTIONS) if cautions else ():
+            kinds.setdefault(re.sub(r"-?\d[\d,.]*", "", caution), []).append((number, caution))
+    return [
+        f"Case {number}{f', and {len(others):,} more like it' if others else ''}: {caution}"
+        for (number, caution), *others in kinds.values()
+    ]
 
 
 def _run_missing(grid: Grid, store: Store, workers: Workers) -> dict[str, str]:

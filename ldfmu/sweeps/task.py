@@ -21,6 +21,7 @@ from ldfmu.variables.stepping import step_records
 from ldfmu.variables.unit import Kernel
 from ldfmu.weather import Weather
 
+BETWEEN_CAUTIONS = " | "  # in the one cell that holds them all
 Outcome = dict[str, Any] | str  # a row of results, or why there is none
 
 
@@ -105,6 +106,5 @@ def row_of(case: Case, weather: Weather) -> dict[str, Any]:
     if failed := summary["failed_steps"]:
         row["error"] = f"{failed} steps found no solution and were skipped, so the totals are too low"
     notes = [f"In {hours:g} h, {MEANINGS[int(bit)]}." for bit, hours in summary["status_hours"].items()]
-    return (
-        row | summary["sizes"] | {"notes": " ".join(notes) or None, "status_hours": summary["status_hours"]}
-    )
+    words = {"notes": " ".join(notes) or None, "cautions": BETWEEN_CAUTIONS.join(summary["cautions"]) or None}
+    return row | summary["sizes"] | words | {"status_hours": summary["status_hours"]}

@@ -1,4 +1,4 @@
-"""The records' times as dates, for a DataFrame."""
+"""The records' times in the calendar."""
 
 import calendar
 import datetime
@@ -6,12 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ldfmu.core.jit import Array
 from ldfmu.io.frames import import_pandas
 from ldfmu.io.units import DAY
 from ldfmu.weather import Weather
 
 if TYPE_CHECKING:
     import pandas
+
+
+def time_of_year(weather: Weather) -> Array:
+    """Return the seconds from the New Year before each record to its middle, in local standard time."""
+    middle = weather.time - weather.interval / 2.0
+    days = [365 + (number in weather.leap_years) for number in range(int(middle[-1] // (365 * DAY)) + 1)]
+    new_years = DAY * np.cumsum([0, *days])
+    return middle - new_years[np.maximum(np.searchsorted(new_years, middle, side="right") - 1, 0)]
 
 
 def time_index(weather: Weather) -> "pandas.DatetimeIndex":

@@ -344,5 +344,6 @@ CHILLED = {"air_in_T": 290.0, "air_in_w": 0.007, "cooling_source": "chiller", "c
     ids=str,
 )
 def test_each_caution_has_its_cause(two_days, keys, words):
-    cautions = [line for line in two_days(**keys).summary["cautions"] if "has no effect" not in line]
+    others = ("has no effect", "still in the sumps")  # two days are short enough to dry on the first charge
+    cautions = [line for line in two_days(**keys).summary["cautions"] if not any(o in line for o in others)]
     assert [line[: len(words or line)] for line in cautions] == ([words] if words else [])

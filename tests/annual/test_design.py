@@ -126,7 +126,7 @@ def test_the_written_case_gives_the_same_run_and_keeps_edits(tmp_path):
     ("keys", "words", "cure"),
     [
         ({"desiccant": "CaCl2"}, "The cooling water at 29 °C is too warm for CaCl2", "cooling_water_T"),
-        ({"hot_water_T": "50 degC"}, "The hot water at 50 °C is too cool", "hot_water_T"),
+        ({"hot_water_T": "48 degC"}, "The hot water at 48 °C is too cool", "hot_water_T"),
     ],
 )
 def test_the_source_at_fault_is_named_and_its_cure_works(keys, words, cure):
@@ -158,7 +158,8 @@ def test_the_schedule_follows_the_calendar():
 
 
 def test_nothing_runs_outside_the_schedule():
-    result = run(schedule_start=8, schedule_end=18, schedule_days="weekdays", yardstick_reheat="heat_source")
+    office = {"schedule_start": 8, "schedule_end": 18, "schedule_days": "weekdays"}
+    result = run(**office, yardstick_reheat="heat_source", regeneration_timing="with_air")
     off = result.hourly["air_in_m_flow_kg_s"] == 0.0
     assert result.summary["operating_hours"] == 100
     for column in ("Q_heat_W", "Q_coil_W", "P_total_W", "yardstick_P_total_W", "yardstick_Q_bought_W"):
@@ -248,8 +249,8 @@ def test_the_verdict_turns_at_the_break_even_price():
 
 
 def test_doubtful_choices_are_pointed_out():
-    cautions = run(cooling_water_T="24 degC", coil="none", tower_approach=3).summary["cautions"]
-    for words in ("tower_approach has no effect", "above the wet bulb", "With no coil", "less than a year"):
+    cautions = run(cooling_water_T="24 degC", coil="none", capital_solar=3).summary["cautions"]
+    for words in ("capital_solar has no effect", "above the wet bulb", "With no coil", "less than a year"):
         assert any(words in caution for caution in cautions), words
     assert run(MIAMI).summary["cautions"] == []
 

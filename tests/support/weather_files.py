@@ -53,3 +53,34 @@ def part_of(weather, first_day, days):
     rows = slice(24 * first_day, 24 * (first_day + days))
     arrays = {name: value[rows] for name, value in vars(weather).items() if isinstance(value, np.ndarray)}
     return dataclasses.replace(weather, **arrays, first_weekday=(weather.first_weekday + first_day) % 7)
+
+
+def write_table(path, weather, *, first_hour=0, years=1, year=2021, stamp="end", in_utc=False):
+    """A year of weather as a dated table, which may begin at any of its hours and go round more than once."""
+    rows = (first_hour + np.arange(years * len(weather.T))) % len(weather.T)
+    ends = np.datetime64(f"{year}-01-01T00:00") + np.timedelta64(1, "h") * (
+        first_hour + 1 + np.arange(len(rows))
+    )
+    times = ends - np.timedelta64({"end": 0, "middle": 30, "start": 60}[stamp], "m")
+    times = times - np.timedelta64(round(60 * weather.utc_offset) * in_utc, "m")
+    columns = {"time": [f"{time}{'Z' * in_utc}" for time in times]}
+    names = {"T": "temperature (K)", "w": "humidity_ratio (kg/kg)", "p": "pressure (Pa)"}
+    names |= {name: f"{name} (W/m2)" for name in ("global_horizontal", "direct_normal", "diffuse_horizontal")}
+    columns |= {
+        heading: [f"{value:.9g}" for value in getattr(weather, name)[rows]] for name, heading in names.items()
+    }
+    title = [
+        f"# {name.replace('_', ' ')}: {getattr(weather, name)}"
+        for name in ("latitude", "longitude", "utc_offset")
+    ]
+    lines = [*title, ",".join(columns), *map(",".join, zip(*columns.values(), strict=True))]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def condensed(weather, every=13):
+    """Every so many days of an hourly year, joined end to end from 1 January. It has the year's variety."""
+    rows = (24 * np.arange(0, 365, every)[:, None] + np.arange(24)).ravel()
+    arrays = {name: value[rows] for name, value in vars(weather).items() if isinstance(value, np.ndarray)}
+    arrays |= {name: getattr(weather, name)[: len(rows)] for name in ("time", "month")}
+    return dataclasses.replace(weather, **arrays)

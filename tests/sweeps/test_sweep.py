@@ -81,7 +81,10 @@ def test_each_row_is_what_run_gives_or_refuses(swept, sites):
 @settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5), st.sampled_from([None, None, "failed"]))))
 def test_the_front_is_the_cases_that_nothing_beats(cases):
-    table = {name: [c[n] for c in cases] for n, name in enumerate(("unmet_hours", "annual_cost", "error"))}
+    table = {
+        name: [c[n] for c in cases] for n, name in enumerate(("duty_missed_hours", "annual_cost", "error"))
+    }
+    table |= {"beyond_tower_hours": [0] * len(cases), "operating_hours": [8760] * len(cases)}
     sound = [case for case in cases if not case[2]]
     beaten = [any(o != case and o[0] <= case[0] and o[1] <= case[1] for o in sound) for case in cases]
     expected = [n for n, case in enumerate(cases) if not case[2] and not beaten[n]]
@@ -140,7 +143,7 @@ def test_a_smaller_sweep_into_the_same_folder_runs_nothing_and_lists_only_its_ow
 
 
 def test_a_key_that_changes_no_case_is_pointed_out(sites, caplog):
-    vary = {"tower_approach": [3, 5], "price_district_heat": [0, 1], "cooling_source": ["fixed", "tower"]}
+    vary = {"solar_tilt": [20, 30], "price_district_heat": [0, 1], "solar_area": [0, 50]}
     grid.grid_of(ldfmu.load_case(), vary, sites[0])
     assert caplog.messages == ["price_district_heat has no effect with this heat_source."]
 

@@ -96,7 +96,7 @@ def against_measurement(data):
 def sensitivity_table():
     """The default Miami case, sized anew for each factor on both contactors' transfer coefficient."""
     rows = []
-    for factor in (0.5, 1.0, 2.0):
+    for factor in (0.5, 1.0, 2.0, 7.4):
         case = {f"{side}_transfer_factor": factor for side in ("dehumidifier", "regenerator")}
         summary = ldfmu.run(case | {"transfer_uncertainty": 1}, via="direct").summary
         row = {"factor": factor, "volume": summary["ranges"]["contactor_volume_m3"][0]}

@@ -133,7 +133,7 @@ def _monthly(weather: Weather, rate: Any) -> Array:
     return sums / days * [calendar.monthrange(2001, month)[1] for month in range(1, 13)]
 
 
-def monthly_chart(weather: Weather, hourly: Columns, units: Units) -> Figure:
+def monthly_chart(weather: Weather, hourly: Columns, units: Units, *, with_yardstick: bool = True) -> Figure:
     bars = (
         ("Desiccant: electricity", "P_total_W", BLUE),
         ("Desiccant: heat", "Q_bought_W", ORANGE),
@@ -151,7 +151,7 @@ def monthly_chart(weather: Weather, hourly: Columns, units: Units) -> Figure:
             "marker": {"color": colour},
         }
         for name, column, colour in bars
-        if hourly[column].any()
+        if hourly[column].any() and (with_yardstick or not column.startswith("yardstick"))
     ]
     return figure(traces, {}, axis(f"Energy [{units.symbol('energy')}]"), barmode="stack", showlegend=True)
 

@@ -77,9 +77,6 @@ def settings_rows(
 ) -> dict[str, list[tuple[str, str, str]]]:
     """By section, the key, description and value of each setting that has a bearing."""
     left_out = {*case.unused, *unused, "report_units"}
-    left_out |= (
-        set() if case["yardstick_wrap_around"] else {"yardstick_wrap_around_dp", "capital_wrap_around"}
-    )
     for window in ("schedule", "heat"):
         left_out |= set(window_keys(window)) - case.given.keys()
     rows = {
@@ -108,13 +105,14 @@ def _design_states(case: Case, point: Mapping[str, float]) -> Values:
 
 def report_html(case: Case, weather: Weather, summary: Mapping[str, Any], hourly: Mapping[str, Array]) -> str:
     units = Units(case.chosen("report_units"))
+    rival = summary["yardstick_fit_for_duty"]
     figures = {
-        "monthly": charts.monthly_chart(weather, hourly, units),
+        "monthly": charts.monthly_chart(weather, hourly, units, with_yardstick=rival),
         "map": charts.humidity_map(case, weather, hourly, units),
         "concentration": charts.concentration_chart(case, hourly, units),
         "hours": charts.hours_chart(weather, hourly),
     }
-    if costs.years_of(weather) >= 1.0:
+    if costs.years_of(weather) >= 1.0 and rival:
         figures["cost"] = charts.cost_chart(case, weather, summary)
     states = None
     if summary["design_point"]["air_out_w"] is not None:

@@ -55,8 +55,8 @@ def _running_costs(case: Case, run: Run) -> tuple[dict[str, float], list[str]]:
     by_case = {
         resource: run.energy("{}:Facility", [resource]) * _rates(case, resource)[0] for resource in RESOURCES
     }
-    peaks = np.maximum.reduceat(run.power, np.flatnonzero(np.diff(run.month, prepend=0)))
-    by_case["Electricity"] += float(peaks.sum()) / 1e3 * case["price_demand"]
+    demand = costs.billed_demand(run.power, run.month, costs.years_in(len(run.power)))
+    by_case["Electricity"] += demand * case["price_demand"]
     by_case["Water"] = run.totals.get("Water:Facility", 0.0) * case["price_water"]
     return {name: cost for name, cost in (by_case | by_tariff).items() if cost}, list(by_tariff)
 

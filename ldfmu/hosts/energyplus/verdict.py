@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ldfmu.annual.results import MET
-from ldfmu.annual.verdict import OUTCOMES, Verdict, how_sure, with_bought_reheat
+from ldfmu.annual.verdict import OUTCOMES, Verdict, how_sure, result_in_words, with_bought_reheat
 from ldfmu.hosts.energyplus.names import COOLING_SIDE, HOT_SIDE
 from ldfmu.hosts.energyplus.objects import heat_source
 from ldfmu.hosts.energyplus.planning import Plan
@@ -70,10 +70,9 @@ def verdict_of(summary: Figures) -> Verdict:
     reasons += how_sure(summary)
     reasons += filter(None, [with_bought_reheat(summary, ours["annual_cost"], theirs["annual_cost"])])
     gap, outcome = difference("annual_cost", theirs), OUTCOMES[summary["cheaper"]]
-    cost = f"with its installed cost, {{}} comes to {gap} a year than overcooling and reheat"
-    if outcome == "ties":
-        return Verdict(outcome, f"It is too close to call: {cost.format('the desiccant')}.", reasons)
-    return Verdict(outcome, f"The desiccant {outcome}: {cost.format('it')}.", reasons)
+    result, subject = result_in_words(summary, theirs["annual_cost"] - ours["annual_cost"])
+    cost = f"with its installed cost, {subject} comes to {gap} a year than overcooling and reheat"
+    return Verdict(outcome, f"{result}: {cost}.", reasons)
 
 
 def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
