@@ -32,6 +32,8 @@ _DIMENSIONLESS = {
 }
 # The usual ones, so that they do not have to wait for pint.
 _AIR_FLOWS = {"cfm": "cfm", "scfm": "cfm", "m3/s": "m3/s", "m3/h": "m3/h", "l/s": "L/s"}
+_LONG_MONTHS = "january february march april june july august september sept october november december"
+_SHORT_NAMES = {name: name[:3] for name in _LONG_MONTHS.split()}  # of choices
 # Bare numbers within a key's range that are more likely meant in another unit: (from, to, that unit).
 _AMBIGUOUS = {"hot_water_T": (230.0, 273.0, "degF"), "heat_available": (1e-9, 500.0, "kW")}
 
@@ -85,10 +87,12 @@ def _chosen(variable: Variable, written: str) -> float:
         return re.sub(r"[-\s_]", "", unicodedata.normalize("NFKC", name)).casefold()
 
     names = [folded(name) for name in variable.choices]
-    if folded(written) not in names:
+    name = folded(written).removesuffix(".")
+    name = _SHORT_NAMES.get(name, name)
+    if name not in names:
         hint = suggestion(written, variable.choices)
         raise ValueError(f"is {written!r}, but must be one of {', '.join(variable.choices)}{hint}")
-    return names.index(folded(written)) + 1.0
+    return names.index(name) + 1.0
 
 
 def _measured(variable: Variable, written: str) -> tuple[float, bool]:
