@@ -1,15 +1,19 @@
 """The table behind `desiccant = "custom"`: read, checked and fitted. See docs/custom_desiccant.md."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ldfmu.case.tables import DESICCANT_KEYS, checked_entry
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.io import units
+from ldfmu.io.advice import usual_values
 from ldfmu.io.csv_table import Column, Table, read_table
+from ldfmu.io.doubts import Flag, with_all_flags
 from ldfmu.io.sources import TableLike, source_of
 from ldfmu.progress import log
 from ldfmu.properties import water
@@ -89,10 +93,33 @@ _QUANTITIES = {
         20.0,
     ),
 }
-_COLUMNS = {
-    name: Column(q.aliases, (*q.units, *(spelt for spelt, unit in _UNIT_NAMES.items() if unit in q.units)))
-    for name, q in _QUANTITIES.items()
+_NEEDED = (("T",), ("x",), ("vapour_pressure", ACTIVITY), *((name,) for name in _REQUIRED))
+# Narrower than what is possible, where that would leave the unit open. It only decides what is suggested.
+_USUAL = {
+    "T": (270.0, 480.0),
+    "x": (0.05, 1.0),
+    ACTIVITY: (0.02, 1.06),
+    "viscosity": (5e-4, 2.0),
+    LINE: (200.0, 480.0),
 }
+
+
+def _column(name: str, quantity: _Quantity) -> Column:
+    spellings = (*quantity.units, *(spelt for spelt, unit in _UNIT_NAMES.items() if unit in quantity.units))
+    fitting_units = usual_values(*_USUAL.get(name, (quantity.low, quantity.high)), spellings, _UNIT_NAMES)
+    return Column(
+        quantity.aliases,
+        spellings,
+        # Which unit a vapour pressure fits depends on the temperatures beside it.
+        fitting_units=(lambda cells: [""] * bool(fitting_units(cells)))
+        if name == "vapour_pressure"
+        else fitting_units,
+        unit_names=_UNIT_NAMES,
+        words="the mass fraction of desiccant (not its mole fraction)" * (name == "x"),
+    )
+
+
+_COLUMNS = {name: _column(name, quantity) for name, quantity in _QUANTITIES.items()}
 # The rest of what `solution_properties` gives. An enthalpy has its own datum, and follows from the others.
 _COLUMNS |= {"enthalpy": Column(any_remark=True), "status": Column()}
 
@@ -141,24 +168,57 @@ def table_parameters(table: DesiccantTable) -> dict[str, float]:
 
 def with_custom_parameters(given: Mapping[str, Any]) -> dict[str, Any]:
     """A function's arguments, with `desiccant_table` or a case's custom desiccant as parameters."""
-    rest = {name: value for name, value in given.items() if name != "desiccant_table"}
+    rest = {name: value for name, value in given.items() if name not in ("desiccant_table", *DESICCANT_KEYS)}
     desiccant = given.get("desiccant")
+    how = {key: checked_entry(key, given[key]) for key in DESICCANT_KEYS if given.get(key) is not None}
     if given.get("desiccant_table") is None:
+        refuse_keys_without_table(how)
         return parameters_of(desiccant) | rest if isinstance(desiccant, Custom) else rest
     if desiccant is not None and str(desiccant).strip().casefold() != "custom":
         raise InputError(f'desiccant_table goes with desiccant="custom", not with {desiccant!r}')
-    return rest | {"desiccant": "custom"} | table_parameters(read_desiccant(given["desiccant_table"]))
+    return rest | {"desiccant": "custom"} | table_parameters(read_desiccant(given["desiccant_table"], how))
+
+
+def refuse_keys_without_table(how: Mapping[str, Any]) -> None:
+    """Raise InputError if any of DESICCANT_KEYS is given, for a caller that has no desiccant_table."""
+    for key in how:
+        raise InputError(f"{key} says how to read desiccant_table, and must be given together with it")
 
 
 def in_words(name: str) -> str:
     return name.replace("_", " ")
 
 
-def read_desiccant(source: TableLike) -> DesiccantTable:
-    """Fit the table, and say how well. Raises InputError, with the rows and what to add or mend."""
-    table = read_table(source_of(source, "the desiccant's DataFrame"), _COLUMNS, max_rows=MAX_ROWS)
-    table.announce({name: _unit_of(table, name) for name in _QUANTITIES if name in table})
-    data = _series_of(table)
+def _as_key(flag: Flag) -> str:
+    """Return the line of a case that does for this table what the flag does for weather."""
+    value = json.dumps(flag.shown_value, ensure_ascii=False)
+    return (
+        f'desiccant_columns."{flag.name}" = {value}'
+        if flag.option == "column"
+        else f"desiccant_sheet = {value}"
+    )
+
+
+def read_desiccant(given: TableLike, how: Mapping[str, Any] | None = None) -> DesiccantTable:
+    """Fit the table, and say how well. Raises InputError, with the rows and what to add or mend.
+
+    `how` holds the checked values of any of DESICCANT_KEYS.
+    """
+    how = how or {}
+    source = replace(
+        source_of(given, "the desiccant's DataFrame"),
+        columns=tuple(how.get("desiccant_columns", {}).items()),
+        sheet=how.get("desiccant_sheet"),
+    )
+
+    def read(flags: Sequence[Flag]) -> tuple[Table, dict[str, Series]]:
+        table = read_table(source.with_flags(flags), _COLUMNS, max_rows=MAX_ROWS, needed=_NEEDED)
+        return table, _series_of(table)
+
+    table, data = with_all_flags(read, _as_key)
+    used = {name: _unit_of(table, name) for name in _QUANTITIES if name in table}
+    table.note_idle_maps(used)
+    table.announce(used)
     _refuse_thin_activity(table.path, data[ACTIVITY])
     _refuse_rising_activity(table.path, data[ACTIVITY])
     _refuse_thin_properties(table.path, data)
@@ -220,19 +280,26 @@ def _column_in_si(table: Table, name: str) -> Array:
     unit = _unit_of(table, name)
     written, unit_name = table.numbers(name, allow_missing=True), _UNIT_NAMES.get(unit, unit)
     values = units.to_si(written, unit_name)
+    where = f"column {table.heading(name)!r}"
     if (wrong := (values < quantity.low) | (values > quantity.high)).any():
         low, high = (units.from_si(bound, unit_name) for bound in (quantity.low, quantity.high))
-        raise InputError(
-            f"{table.path}, {_lines(lines[wrong])}, column {table.heading(name)!r}: "
-            f"{written[wrong][0]:g} must be from {low:.4g} to {high:.4g} {unit}; mend it, or put its unit in "
-            f"the heading: {', '.join(quantity.units)}"
+        cause = (
+            f"{table.path}, {_lines(lines[wrong])}, {where}: {written[wrong][0]:g} must be from {low:.4g} to "
+            f"{high:.4g} {unit}. Mend it, or put its unit in the heading"
         )
+        raise table.unit_doubt(name, cause)
+    # These are possible numbers in the unit, but far likelier in another.
+    slip = {"viscosity": not table.unit(name), "x": "%" in unit, ACTIVITY: "%" in unit}.get(name)
+    if (
+        slip
+        and (fitting := table.adviser.fitting_units(name, table.found[name].number))
+        and unit not in fitting
+    ):
+        raise table.unit_doubt(name, f"{table.path}, {where}: the values are unlikely in {unit}")
     return values
 
 
 def _series_of(table: Table) -> dict[str, Series]:
-    for names in (("T",), ("x",), ("vapour_pressure", ACTIVITY), *((name,) for name in _REQUIRED)):
-        table.require(*names)
     columns, lines = {name: _column_in_si(table, name) for name in _QUANTITIES}, np.array(table.lines)
     T, x, pressure = columns.pop("T"), columns.pop("x"), columns.pop("vapour_pressure")
     for name, values in (("vapour_pressure", pressure), *columns.items()):
@@ -256,13 +323,26 @@ def _series_of(table: Table) -> dict[str, Series]:
         ),
     ):
         if wrong.any():
-            raise InputError(
-                f"{table.path}, {_lines(lines[wrong])}: the vapour pressure {fault}; check it, and the units "
+            cause = (
+                f"{table.path}, {_lines(lines[wrong])}: the vapour pressure {fault}. Check it, and the units "
                 f"in the headings {table.heading('vapour_pressure')!r} and {table.heading('T')!r}"
             )
+            raise table.unit_doubt("vapour_pressure", cause, _pressure_units(table, activity))
     columns[ACTIVITY] = np.where(np.isnan(activity), columns[ACTIVITY], activity)
     data = {name: Series(*(c[~np.isnan(v)] for c in (T, x, v, lines))) for name, v in columns.items()}
     return {name: s for name, s in data.items() if s.concentrations or name in (ACTIVITY, *_REQUIRED)}
+
+
+def _pressure_units(table: Table, activity: Array) -> list[str]:
+    """Return the units in which the vapour pressures are those of a desiccant, the likeliest first."""
+    if table.unit("vapour_pressure"):  # a stated unit that is wrong is for the user to mend
+        return []
+    highest = {
+        unit: np.nanmax(activity) * units.to_si(1.0, unit) for unit in _QUANTITIES["vapour_pressure"].units
+    }
+    return sorted(
+        (unit for unit in highest if 0.15 < highest[unit] <= 1.06), key=lambda unit: abs(highest[unit] - 0.7)
+    )
 
 
 def _held(series: Series) -> str:

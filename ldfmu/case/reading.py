@@ -11,9 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ldfmu.case.desiccant_table import DesiccantTable, read_desiccant, table_parameters
+from ldfmu.case.desiccant_table import (
+    DesiccantTable,
+    read_desiccant,
+    refuse_keys_without_table,
+    table_parameters,
+)
 from ldfmu.case.settings import COLLECTOR, HEAT_SOURCES, RECOVERY_PARTS, SETTINGS, WATER_PLANT, window_keys
-from ldfmu.case.tables import COLUMN_KEYS, TABLE_KEYS, checked_entry
+from ldfmu.case.tables import COLUMN_KEYS, DESICCANT_KEYS, TABLE_KEYS, checked_entry
 from ldfmu.errors import InputError, suggestion
 from ldfmu.io.currency import split_currency
 from ldfmu.io.frames import is_frame
@@ -28,12 +33,17 @@ from ldfmu.variables.measures import to_si
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER
 from ldfmu.variables.table import Table, Variable
 from ldfmu.weather import Weather, read_weather
+from ldfmu.weather.options import offset_doubt
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
+_MAX_DEPTH = 12  # parts of a dotted key. tomllib's time and memory grow with the square of their number
+_TOO_DEEP = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MAX_DEPTH}}}"""
+)
 # The keys that hold no value of a variable. They are read first, in this order: a newer file's unknown keys
 # are not the cause to report, and the system decides which other keys there are.
-_HEAD_KEYS = ("format", "system", "weather", "desiccant_table", *TABLE_KEYS)
+_HEAD_KEYS = ("format", "system", "weather", *DESICCANT_KEYS, "desiccant_table", *TABLE_KEYS)
 _WRAP_AROUND = ("yardstick_wrap_around_dp", "capital_wrap_around")
 _TIMED_KEYS = [key for name in ("schedule", "heat") for key in window_keys(name) if "month" not in key]
 # What a word processor or a web page makes of spaces and quotes.
@@ -192,16 +202,18 @@ class Case(Mapping[str, Any]):
 
     def read_weather(self) -> Weather:
         """The case's weather, read as the case says. Prints nothing: see `Weather.announce`."""
-        return read_weather(self.weather_source, self.tables)
+        return read_weather(self.weather_source, self.tables, needs_local_time=bool(self._timed_keys))
+
+    @property
+    def _timed_keys(self) -> list[str]:
+        return [key for key in _TIMED_KEYS if key in self.given and self[key] != self.default(key)]
 
     def require_local_time(self, weather: Weather) -> None:
         """Refuse to run a schedule by the clock of another place."""
-        timed = [key for key in _TIMED_KEYS if key in self.given and self[key] != self.default(key)]
-        if timed and not weather.local_time:
-            raise InputError(
-                f"{self.source}: {timed[0]} is in local standard time, but the weather of {weather.place} is "
-                "in UTC; give the site's offset, as in --utc-offset -5 or weather_utc_offset = -5"
-            )
+        if self._timed_keys and not weather.local_time:
+            cause = f"{self.source}: {self._timed_keys[0]} is in local standard time"
+            doubt = offset_doubt(f"{cause}, but the weather of {weather.place} is in UTC", weather.longitude)
+            raise InputError(f"{doubt}, or the key weather_utc_offset")
 
 
 CaseLike: TypeAlias = Case | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -242,6 +254,9 @@ def load_case(case: CaseLike = None) -> Case:
 
 
 def _parsed(path: str, text: str) -> dict[str, Any]:
+    if deep := _TOO_DEEP.search(text.translate(_PASTED)):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"{path}, line {line}: a key has more than the limit of {_MAX_DEPTH} dotted parts")
     with contextlib.suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:
@@ -274,7 +289,9 @@ def _flattened(
     entries: Mapping[str, Any], above: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     for key, value in entries.items():
-        if isinstance(value, Mapping) and (above or _folded(str(key)) not in COLUMN_KEYS):
+        # No key is that deep, so the rest is refused as an unknown key.
+        nested = isinstance(value, Mapping) and len(above) < _MAX_DEPTH
+        if nested and (above or _folded(str(key)) not in COLUMN_KEYS):
             yield from _flattened(value, (*above, str(key)))
         else:
             yield (*above, str(key)), value
@@ -298,8 +315,9 @@ def _reading_order(entry: tuple[tuple[str, ...], Any]) -> int:
 
 
 def _with_entries(case: Case, entries: Mapping[str, Any], text: str, folder: Path) -> Case:
-    given, seen = dict(case.given), set()
-    for key, written in sorted(_flattened(entries), key=_reading_order):
+    given, seen, how = dict(case.given), set(), {}
+    flat = sorted(_flattened(entries), key=_reading_order)
+    for key, written in flat:
         try:
             name = case.known_key(".".join(key))
             if name in seen:
@@ -312,9 +330,13 @@ def _with_entries(case: Case, entries: Mapping[str, Any], text: str, folder: Pat
                 given = {case.known_key(earlier): value for earlier, value in given.items()}
             elif name == "weather":
                 case = _with_weather(case, written, folder)
+            elif name in DESICCANT_KEYS:
+                how[name] = checked_entry(name, written)
+                if not any(_folded(".".join(other)) == "desiccant_table" for other, _ in flat):
+                    refuse_keys_without_table(how)
             elif name == "desiccant_table":
                 table = written if is_frame(written) else _path_of(name, written, folder)
-                case = dataclasses.replace(case, desiccant_table=read_desiccant(table))
+                case = dataclasses.replace(case, desiccant_table=read_desiccant(table, how))
             elif name in TABLE_KEYS:
                 value = checked_entry(name, written)
                 if name in COLUMN_KEYS:

@@ -10,10 +10,12 @@ from ldfmu.errors import InputError
 from ldfmu.weather.records import site_value
 from ldfmu.weather.zones import AMBIGUOUS_NAMES, parse_zone
 
-COLUMN_KEYS = ("weather_columns", "rig_columns")
+COLUMN_KEYS = ("weather_columns", "rig_columns", "desiccant_columns")
+DESICCANT_KEYS = ("desiccant_columns", "desiccant_sheet")  # a case keeps the table's fit, and not these
 _SITE_KEYS = ("weather_latitude", "weather_longitude", "weather_elevation")
 TABLE_KEYS = (
-    *COLUMN_KEYS,
+    "weather_columns",
+    "rig_columns",
     "weather_sheet",
     "rig_sheet",
     "weather_utc_offset",
@@ -24,7 +26,7 @@ TABLE_KEYS = (
 
 
 def checked_entry(key: str, written: Any) -> Any:
-    """The value of one of TABLE_KEYS. Raises InputError."""
+    """Return the value of one of TABLE_KEYS or DESICCANT_KEYS. Raises InputError."""
     if key == rating_points.KEY:
         return rating_points.checked_points(written)
     if key in COLUMN_KEYS:
@@ -43,11 +45,11 @@ def checked_entry(key: str, written: Any) -> Any:
             )
         return text
     if key == "weather_max_gap":
-        if not (hours := re.fullmatch(r"(\d{1,4}(?:\.\d\d?)?) ?h?", text)):
+        if not (hours := re.fullmatch(r"(\d{1,7}(?:\.\d\d?)?) ?h?", text)):
             raise InputError(f"{key} is {written!r}, but must be a number of hours")
         return float(hours[1])
     try:
-        value = site_value(key.removeprefix("weather_"), text)
+        value = site_value(key.removeprefix("weather_"), text, "" if isinstance(written, str) else ".")
     except ValueError as error:
         raise InputError(f"{key}: {error}") from None
     if value is None:

@@ -1,10 +1,12 @@
 """Fit a model to a rig's measured runs, and write it as a case file."""
 
+import glob
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 import ldfmu
 from ldfmu.cli.rate import declare_rig
-from ldfmu.cli.tables import case_with_options
+from ldfmu.cli.tables import as_mapping, case_with_options
 from ldfmu.io.notices import columns_printed
 from ldfmu.io.printing import text_table
 
@@ -32,6 +34,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "measured", metavar="MEASURED.csv", help="inlet states and measured outlets; CSV or .xlsx"
     )
+    parser.add_argument("more", nargs="*", metavar="MORE.csv", help="further files, each a group to hold out")
     parser.add_argument(
         "--model",
         metavar="NAME",
@@ -46,15 +49,17 @@ def declare(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> None:
     from ldfmu.rig.form_fitting import rows_needed
 
+    # Windows' shells leave wildcards to the program.
+    names = (arguments.measured, *arguments.more)
     result = ldfmu.fit(
-        arguments.measured,
+        [path for name in names for path in (not Path(name).exists() and sorted(glob.glob(name))) or [name]],  # noqa: PTH207
         case_with_options(arguments, "rig"),
         arguments.out,
         model=arguments.model,
         form=arguments.form,
         robust=arguments.robust,
-        parameters=dict(arguments.set),
-        where=dict(arguments.where),
+        parameters=as_mapping("--set", arguments.set),
+        where=as_mapping("--where", arguments.where),
     )
     for mode, rig in result.rigs.items():
         print(f"{rig}\n")
@@ -67,4 +72,7 @@ def execute(arguments: Namespace) -> None:
         chosen = next(row["model"] for row in rows if row["chosen"])
         print(f"{text_table(rows, _MODELS)}\n\nThe case uses {chosen} for {mode}. CV is cross-validated.\n")
     print(f"Wrote {', '.join(map(str, result.files))}")
-    print("Give fitted.toml to `ldfmu run` or `ldfmu build`.")
+    if result.cautions:
+        print("Do not use this fit: see the warning above, which fitted.toml repeats.")
+    else:
+        print("Give fitted.toml to `ldfmu run` or `ldfmu build`.")

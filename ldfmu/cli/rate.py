@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ldfmu
-from ldfmu.cli.tables import case_with_options, declare_table, name_and_value
+from ldfmu.cli.tables import as_mapping, case_with_options, declare_table, name_and_value
 from ldfmu.io.notices import columns_printed
 from ldfmu.io.printing import text_table
 
@@ -57,8 +57,8 @@ def execute(arguments: Namespace) -> None:
         [name for names in arguments.model for name in names.split(",")],
         case_with_options(arguments, "rig"),
         arguments.out,
-        parameters=dict(arguments.set),
-        where=dict(arguments.where),
+        parameters=as_mapping("--set", arguments.set),
+        where=as_mapping("--where", arguments.where),
     )
     for mode, rig in rated.rigs.items():
         rows = [row for row in rated.deviations if row["mode"] == mode]

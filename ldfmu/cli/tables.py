@@ -22,6 +22,19 @@ def name_and_value(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
+def as_mapping(option: str, pairs: list[tuple[str, str]]) -> dict[str, str]:
+    """Return the values of a repeated option by name. A warning names each that a later one replaces."""
+    from ldfmu.progress import log
+
+    last = dict(pairs)
+    for name, value in pairs:
+        if value != last[name]:
+            log.warning(
+                "%s %s=%s has no effect, since %s=%s follows it.", option, name, value, name, last[name]
+            )
+    return last
+
+
 def declare_table(parser: ArgumentParser, example: str) -> None:
     parser.add_argument(
         "--column",
@@ -43,7 +56,7 @@ def declare_weather(parser: ArgumentParser) -> None:
 def case_with_options(arguments: Namespace, table: str) -> "Case":
     """The case, with each of these options as its key. `table` is "weather" or "rig"."""
     options = {name: getattr(arguments, name, None) for name in ("sheet", *_WEATHER)}
-    options["columns"] = dict(arguments.column) or None
+    options["columns"] = as_mapping("--column", arguments.column) or None
     changes = {f"{table}_{name}": value for name, value in options.items() if value is not None}
     case = ldfmu.load_case(arguments.case)
     return case.changed(changes) if changes else case

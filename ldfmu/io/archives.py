@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from ldfmu.errors import InputError
+from ldfmu.io.doubts import Doubt, Flag, Question
 
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
 _PIECE = 1 << 20  # bytes
@@ -68,17 +69,29 @@ def unzip(
         yield member.filename, data
 
 
-def choose_member(path: str, archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
-    """The member of that name, or else the only one of its kind."""
+def choose_member(
+    path: str, archive: zipfile.ZipFile, wanted: str | None
+) -> tuple[zipfile.ZipInfo, str | None]:
+    """Return the member of that name, or else the only one of its kind, and what is left of `wanted`.
+
+    What is left names a sheet of that member, as in "runs.xlsx/July".
+    """
     files = [
         member
         for member in archive.infolist()
         if not member.filename.endswith("/") and not PurePosixPath(member.filename).name.startswith("._")
     ]
-    found = [m for m in files if wanted in (m.filename, PurePosixPath(m.filename).name)]
+    for member in files if wanted else ():
+        if wanted and wanted.startswith(f"{member.filename}/"):
+            return member, wanted.removeprefix(f"{member.filename}/")
+    found = [m for m in files if wanted == m.filename]
+    found = found or [m for m in files if wanted == PurePosixPath(m.filename).name]
+    left = None if found else wanted
     for suffixes in _SUFFIXES:
         found = found or [member for member in files if member.filename.casefold().endswith(suffixes)]
     if len(found) == 1:
-        return found[0]
-    names = ", ".join(repr(member.filename) for member in (found or files)[:20])
-    raise InputError(f"{path}: the archive holds {names or 'nothing'}; choose a file with --sheet NAME")
+        return found[0], left
+    if not files:
+        raise InputError(f"{path}: the archive holds nothing")
+    flag = Flag("sheet", tuple(member.filename for member in found or files), placeholder="NAME")
+    raise Doubt(Question("file", f"{path}: it is not clear which file of the archive is meant", (flag,)))

@@ -1,17 +1,18 @@
 """Which of a file's columns is taken for what: as the user maps them, or else by their headings."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldfmu.errors import InputError, suggestion
+from ldfmu.io.advice import Adviser, leaving_out, merged
+from ldfmu.io.doubts import Doubt, Question
 from ldfmu.io.header import Header, Heading, find_header
 from ldfmu.io.headings import Meaning, Vocabulary, split_remark, squash, unit_among
 from ldfmu.io.sources import ColumnMap
 
-_SAFE_IN_A_SHELL = re.compile(r"[\w ()\[\]/.,:\u00b0-]+(%[ )\]]*)?")
-_MAPPED, _FULL, _VAGUE = range(3)  # in order of preference
+_MAPPED, _FULL, _VAGUE, _BLANK = range(4)  # in order of preference
 
 
 class Match(NamedTuple):
@@ -21,14 +22,6 @@ class Match(NamedTuple):
     heading: str
     unit: str
     mapped: bool = False  # by the user
-
-
-def column_flag(name: str, unit: str = "", match: Match | None = None) -> str:
-    """The flag that maps a column, for a message. A heading that a shell would alter is given by number."""
-    heading = "HEADING"
-    if match:
-        heading = match.heading if _SAFE_IN_A_SHELL.fullmatch(match.heading) else f"#{match.number + 1}"
-    return f'--column "{name}{f" ({unit})" if unit else ""}={heading}"'
 
 
 @dataclass
@@ -82,45 +75,65 @@ class Matcher:
         whole = self.vocabulary.meanings(f"{heading.group} {own}")
         return whole or [meaning for meaning in self.vocabulary.meanings(own) if not meaning.vague]
 
-    def assign(self, headings: Sequence[Heading], where: str, notes: list[str]) -> dict[str, Match]:
-        """By wanted column, the file's own. Raises InputError where that is in doubt."""
+    def assign(
+        self,
+        headings: Sequence[Heading],
+        blank: Collection[int],
+        adviser: Adviser,
+        where: str,
+        notes: list[str],
+    ) -> dict[str, Match]:
+        """Return the file's own column for each wanted one. Raises InputError where that is in doubt.
+
+        The columns numbered in `blank` hold no value, and are taken only for want of any other.
+        """
         columns = self.vocabulary.columns
-        found, settled = self._assign_mapped(headings, where, notes)
+        found, settled = self._assign_mapped(headings, adviser, where, notes)
         ranks = dict.fromkeys(settled, _MAPPED)
         taken = {match.number for match in found.values()}
         unclear: list[tuple[Match, list[Meaning]]] = []
-        rivals: dict[str, Match] = {}
+        rivals: dict[str, list[Match]] = {}
         for number, heading in enumerate(headings):
             meanings = [] if number in taken else self._meanings(heading)
             match = Match(number, str(heading), meanings[0].unit if meanings else "")
             if len(meanings) != 1:
                 doubts = meanings or self.vocabulary.without_remark(str(heading))
-                unclear += [] if number in taken else [(match, doubts)]
+                unclear += [] if number in taken or number in blank else [(match, doubts)]
                 continue
-            name, rank = meanings[0].name, _VAGUE if meanings[0].vague else _FULL
+            name, rank = (
+                meanings[0].name,
+                _BLANK if number in blank else _VAGUE if meanings[0].vague else _FULL,
+            )
             if name not in ranks or rank < ranks[name]:
                 found[name], ranks[name] = match, rank
                 rivals.pop(name, None)
-            elif rank == ranks[name] and not columns[name].first_wins:
-                rivals.setdefault(name, match)
-        for name, rival in rivals.items():
-            raise InputError(
-                f"{where}: {found[name].heading!r} and {rival.heading!r} both give {name}; keep one, "
-                f"or choose as in {column_flag(name, '', found[name]._replace(heading=''))}"
-            )
+            elif rank == ranks[name] != _BLANK and not columns[name].first_wins:
+                rivals.setdefault(name, [found[name]]).append(match)
+        for name, matches in rivals.items():
+            flags = [flag for match in matches for flag in adviser.offers([name], match.number)]
+            flags = flags or [adviser.flag(name, match.number) for match in matches]
+            what = f"{name}, {columns[name].words}" if columns[name].words else name
+            cause = f"{where}: {matches[0].heading!r} and {matches[1].heading!r} both give {what}"
+            raise Doubt(Question(name, cause, merged(flags)))
+        have = {name for name, rank in ranks.items() if rank != _BLANK}
         for match, doubts in unclear[:500]:
-            self._refuse_if_needed(match, doubts, set(ranks), where)
+            self._refuse_if_needed(match, doubts, have, adviser, where)
         return found
 
-    def _refuse_if_needed(self, match: Match, doubts: list[Meaning], have: set[str], where: str) -> None:
+    def _refuse_if_needed(
+        self, match: Match, doubts: list[Meaning], have: set[str], adviser: Adviser, where: str
+    ) -> None:
         """Passing over a column that is nearly understood would quietly put a default in its place."""
-        columns = self.vocabulary.columns
-        units = [unit for doubt in doubts for unit in columns[doubt.name].units]
-        if units and have.isdisjoint(doubt.name for doubt in doubts):
-            flag = column_flag(doubts[0].name, units[0], match)
-            raise InputError(
-                f"{where}: the column {match.heading!r} needs one of the units {', '.join(units)}; "
-                f"state it as in {flag}"
+        columns, names = self.vocabulary.columns, [doubt.name for doubt in doubts]
+        units = [unit for name in names for unit in columns[name].units]
+        if units and have.isdisjoint(names):
+            cause = f"{where}: the column {match.heading!r} needs one of the units {', '.join(units)}"
+            if flags := adviser.offers(names, match.number):
+                raise Doubt(Question(names[0], cause, tuple(flags)))
+            if names[0] in adviser.needed and have.isdisjoint(columns[names[0]].alternatives):
+                raise InputError(f"{cause}; convert it")
+            raise Doubt(
+                Question(names[0], f"{cause}. Convert it, or to leave it out,", (leaving_out(names[0]),))
             )
         close = None if doubts else self.vocabulary.misspelt(match.heading)
         if (
@@ -130,32 +143,41 @@ class Matcher:
             and not columns[close.name].any_remark
         ):
             meant = f"{close.name} ({close.unit})" if close.unit else close.name
-            raise InputError(
-                f"{where}: unknown column {match.heading!r}; did you mean {meant!r}? Then give "
-                f'{column_flag(close.name, close.unit, match)}, and if not, --column "{close.name}="'
-            )
+            flags = adviser.offers([close.name], match.number) if not close.unit else []
+            flags = flags or [adviser.flag(close.name, match.number, [close.unit])]
+            cause = f"{where}: unknown column {match.heading!r}; did you mean {meant!r}? To take it or not,"
+            raise Doubt(Question(close.name, cause, (*flags, leaving_out(close.name))))
 
     def _assign_mapped(
-        self, headings: Sequence[Heading], where: str, notes: list[str]
+        self, headings: Sequence[Heading], adviser: Adviser, where: str, notes: list[str]
     ) -> tuple[dict[str, Match], set[str]]:
-        """The columns that the user has mapped, and all the names that the map settles."""
-        found: dict[str, Match] = {}
-        settled = set()
-        for ours, theirs in self.mapped:  # a later entry, as from a flag, replaces the case's
+        """Return the columns that the user has mapped, and all the names that the map settles."""
+        columns = self.vocabulary.columns
+        targets: dict[str, tuple[str, str]] = {}  # a later entry, as from a flag, replaces the case's
+        for ours, theirs in self.mapped:
             name, unit = self._target(ours, where)
-            settled.add(name)
-            found.pop(name, None)
-            if not theirs.strip():
-                continue
-            number = find_heading(headings, theirs, where)
-            heading = str(headings[number]) or theirs
-            column = self.vocabulary.columns[name]
-            stated = stated_unit(re.sub(self.noise, "", heading), column.units)
-            if unit and stated and squash(unit) != squash(stated):
-                notes.append(f"{heading!r} is read in {unit}, as the map says, and not in {stated}")
-            remark = split_remark(heading)[1] if column.any_remark else ""
-            found[name] = Match(number, heading, unit or stated or remark, mapped=True)
-        return found, settled
+            targets.pop(name, None)
+            targets[name] = unit, theirs
+        found: dict[str, Match] = {}
+        for name, (unit, theirs) in targets.items():
+            if theirs.strip():
+                number = find_heading(headings, theirs, where)
+                # One column cannot be two measures of one thing, so the later entry corrects the earlier.
+                found = {
+                    other: match
+                    for other, match in found.items()
+                    if match.number != number or other not in columns[name].alternatives
+                }
+                found[name] = Match(number, str(headings[number]) or theirs, unit, mapped=True)
+        for name, match in found.items():
+            stated = adviser.stated_unit(name, match.number)
+            if not columns[name].any_remark:
+                _check_mapped_unit(name, match, stated, adviser, where, notes)
+            remark = split_remark(match.heading)[1] if columns[name].any_remark else ""
+            # The map may say "UTC" of a heading that says "dd/mm", and both hold.
+            said = (match.unit, stated or remark) if columns[name].any_remark else (match.unit or stated,)
+            found[name] = match._replace(unit=", ".join(dict.fromkeys(filter(None, said))))
+        return found, set(targets)
 
     def _target(self, ours: str, where: str) -> tuple[str, str]:
         meanings = self.vocabulary.meanings(ours)
@@ -169,6 +191,29 @@ class Matcher:
             )
         hint = suggestion(written, columns) or f"; write NAME=HEADING, with one of {', '.join(columns)}"
         raise InputError(f"{where}: in the map of columns, {ours!r} is not the name of one{hint}")
+
+
+def _check_mapped_unit(
+    name: str, match: Match, stated: str, adviser: Adviser, where: str, notes: list[str]
+) -> None:
+    """Refuse a map that contradicts the heading's unit, unless the values show that the heading is wrong."""
+    column = adviser.vocabulary.columns[name]
+    if adviser.states_another_unit(name, match.number):
+        cause = f"{where}: {match.heading!r} cannot be {name}, whose units are {', '.join(column.units)}"
+        flags = [
+            adviser.flag(other, match.number, [unit])
+            for other in column.alternatives
+            if (unit := adviser.stated_unit(other, match.number))
+        ]
+        raise Doubt(Question(name, cause, tuple(flags))) if flags else InputError(cause)
+    if not (match.unit and stated) or adviser.same_unit(name, match.unit, stated):
+        return
+    if not {stated, ""}.isdisjoint(adviser.fitting_units(name, match.number)):
+        cause = (
+            f"{where}: the map says {match.unit}, but {match.heading!r} says {stated}, which its values fit"
+        )
+        raise adviser.unit_doubt(name, match.number, f"{cause}. Mend the heading if it is wrong", [stated])
+    notes.append(f"{match.heading!r} is read in {match.unit}, as the map says, since {stated} does not fit")
 
 
 def _spellings(heading: Heading) -> set[str]:
@@ -197,12 +242,3 @@ def list_headings(headings: Sequence[object], taken: Sequence[int] = ()) -> str:
         if str(heading) and n not in taken
     ]
     return ", ".join(listed[:40]) + f" and {len(listed) - 40} more" * (len(listed) > 40)
-
-
-def stated_unit(heading: str, units: tuple[str, ...]) -> str:
-    """The unit at the end of a heading whose name is not known."""
-    if remark := split_remark(heading)[1]:
-        return unit_among(remark, units) or ""
-    last = re.search(r"(?:[ ,_]|(?=\u00b0|\u2103|%))([^ ,_]+)$", heading)
-    # A last C or F may as well name a sensor.
-    return (unit_among(last[1], units) or "") if last and not re.fullmatch("[A-Za-z1]", last[1]) else ""

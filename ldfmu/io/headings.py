@@ -4,8 +4,8 @@ import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldfmu.io.units import DEFINITIONS
@@ -46,6 +46,9 @@ _UNIT_WORDS = {
     "gpm": ("galmin",),
 }
 _OTHER_UNITS = ("m/s", "km/h", "mph", "mm", "cm", "V", "mA", "A", "Hz", "rpm", "mmH2O", "kg/(m2 s)")
+_ANY_RATIO = re.compile(
+    r"[^\W\d]{1,6}[23]? ?/ ?(?:s|sec|min|h|hr|d|day|g|kg|lb|m2|m3|L|mol)|mol ?%|(?:deg|\u00b0) ?R"
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,11 @@ class Column:
     # These leave something unsaid, as "T air" does the inlet. A fuller heading is preferred.
     vague_forms: tuple[Form, ...] = ()
     first_wins: bool = False  # of several such columns, instead of refusing them
+    alternatives: tuple[str, ...] = ()  # the other columns that give the same, in another measure
+    # Gives the units in which some cells are usual values, the likeliest first. "" leaves the unit open.
+    fitting_units: Callable[[Sequence[str]], list[str]] | None = None
+    unit_names: Mapping[str, str] = field(default_factory=dict)  # in io/units.py, where those differ
+    words: str = ""  # what it is, for a message, where its name does not say
 
 
 class Meaning(NamedTuple):
@@ -140,6 +148,24 @@ def split_remark(heading: str) -> tuple[str, str]:
     return (parts[1], (parts[2] or parts[3] or "").strip()) if parts else (heading, "")
 
 
+def stated_unit(heading: str, units: tuple[str, ...]) -> str:
+    """Return the one of `units` at the end of a heading whose name is not known, or ""."""
+    if remark := split_remark(heading)[1]:
+        return unit_among(remark, units) or ""
+    for start in re.finditer(r"[ ,_]+|(?=\u00b0|\u2103|%)", heading[:_LONGEST]):
+        end = heading[start.end() :]
+        # A last C or F may as well name a sensor.
+        if start.start() and not re.fullmatch("[A-Za-z]|0?1", end) and (unit := unit_among(end, units)):
+            return unit
+    return ""
+
+
+def names_another_unit(heading: str) -> bool:
+    """Return whether what ends a heading in brackets is surely a unit, which (A) and (min) need not be."""
+    remark = split_remark(heading)[1]
+    return bool(_ANY_RATIO.fullmatch(remark) or (is_unit(remark) and not re.fullmatch(r"\w|min|0?1", remark)))
+
+
 class Vocabulary:
     """Every heading by which a file may name the wanted columns."""
 
@@ -171,7 +197,12 @@ class Vocabulary:
                 unit = unit_among(spelt, self.columns[name].units) if spelt else ""
                 found += [] if unit is None else [Meaning(name, unit, vague)]
             if found:
-                return found[::-1]
+                # "time (local)" is a name as a whole, and its remark still holds.
+                remark = split_remark(heading)[1]
+                return [
+                    meaning._replace(unit=meaning.unit or remark * self.columns[meaning.name].any_remark)
+                    for meaning in reversed(found)
+                ]
         return [meaning for meaning in self.without_remark(heading) if self.columns[meaning.name].any_remark]
 
     def without_remark(self, heading: str) -> list[Meaning]:
@@ -183,6 +214,15 @@ class Vocabulary:
             for name, vague in reversed(named.items())
             if self.columns[name].any_remark or not is_unit(remark)
         ]
+
+    def shared_words(self, heading: str) -> dict[str, int]:
+        """Return for each wanted column how many parts of its name the heading's words supply."""
+        words = _words(split_remark(heading)[0][:_LONGEST])
+        phrases = {"".join(words[n : n + length]) for n in range(len(words)) for length in (1, 2)}
+        shared = dict.fromkeys(self.columns, 0)
+        for name, _, form in self._forms:
+            shared[name] = max(shared[name], sum(not phrases.isdisjoint(part) for part in form))
+        return shared
 
     def misspelt(self, heading: str) -> Meaning | None:
         """What a heading would mean with one of its words spelt as a known one."""

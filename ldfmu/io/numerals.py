@@ -6,6 +6,13 @@ import unicodedata
 from collections.abc import Iterable
 
 NO_VALUE = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"))
+# What a spreadsheet, a logger or a weather service writes where it has no reading.
+NO_READING = re.compile(
+    r"#(?:DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?|NV|WERT!|ZAHL!|BEZUG!)|Err:\d{3}|M|\*+|-{3,}"
+    r"|(?i:err|error|missing|bad|no data)"
+)
+UNCALCULATED = "#FORMULA"  # stands in a workbook's text for a formula that has no stored value
+WITH_UNIT = re.compile(r"(.{0,40}\d)\s*((?:[^\W\d]|[%\u00b0\u2103\u2109]).{0,15})")
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # With separated thousands, as in 1,250,000.5 or 1 250,5.
 _GROUPED = re.compile(
@@ -14,6 +21,7 @@ _GROUPED = re.compile(
 )
 # 1,250 and 1.250 may each mean 1250 or 1.25.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_CODE = re.compile(r"[-+]0\d{3},\d")  # as NOAA writes 28.0 degC of quality 1: +0280,1
 _WITH_DECIMALS = re.compile(r"[-+]?[\d.,' ]*([.,])\d+([eE][-+]?\d+)?")
 
 
@@ -25,6 +33,8 @@ def parse_number(cell: str, decimal_marks: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
     if text.casefold() in NO_VALUE:
         return math.nan
+    if _WITH_CODE.fullmatch(text):
+        raise ValueError(f"{cell!r} looks like a value in tenths and a quality code; keep the value alone")
     if _AMBIGUOUS.fullmatch(text):
         if text[-4] not in decimal_marks:
             decimal, whole = text.replace(",", "."), text[:-4] + text[-3:]
@@ -36,6 +46,11 @@ def parse_number(cell: str, decimal_marks: str) -> float:
     if not PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
         raise ValueError(f"{cell[:40]!r} is not a number")
     return value
+
+
+def has_reading(cell: str) -> bool:
+    """Return whether a cell holds a digit that is not part of an error's code."""
+    return any(map(str.isdigit, cell)) and not NO_READING.fullmatch(cell)
 
 
 def thousands_reading(number: str) -> float | None:

@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ldfmu.errors import InputError
+from ldfmu.io.doubts import Flag
 from ldfmu.io.frames import frame_text, is_frame
 from ldfmu.io.text import decode_text, read_bytes
 
@@ -32,6 +33,12 @@ class Source:
     def __fspath__(self) -> str:
         return self.name
 
+    def with_flags(self, flags: Sequence[Flag]) -> "Source":
+        """Return the source as it is read if these flags are given too."""
+        columns = tuple((flag.name, flag.values[0]) for flag in flags if flag.option == "column")
+        sheets = [self.sheet, *(flag.values[0] for flag in flags if flag.option == "sheet")]
+        return replace(self, columns=self.columns + columns, sheet=sheets[-1])
+
 
 TableLike: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame"
 
@@ -55,34 +62,48 @@ def named_frames(tables: "TableLike | Iterable[TableLike | None] | None") -> lis
     return [None if each is None else source_of(each, f"DataFrame {n}") for n, each in enumerate(listed, 1)]
 
 
+class Text(NamedTuple):
+    """A table's text, from wherever it was kept."""
+
+    name: str  # for messages
+    text: str
+    notes: tuple[str, ...] = ()  # for a warning
+
+
 def read_source(
     source: Source, known_headings: Callable[[str], float], *, max_bytes: int, max_rows: int
-) -> tuple[str, str]:
-    """A name for messages, and the text: of a file, a file in an archive, a sheet or a DataFrame.
+) -> Text:
+    """Return the text of a file, a file in an archive, a sheet or a DataFrame.
 
     `known_headings` counts those in the start of a text, by which the sheet and the code page are chosen.
     """
+    name, wanted = source.name, source.sheet
+    idle = (
+        () if wanted is None else (f"the sheet {wanted!r} has no effect, since this is no workbook or zip",)
+    )
     if source.text is not None:
-        return source.name, source.text
-    name, data = source.name, read_bytes(source.name, max_bytes)
+        return Text(name, source.text, idle)
+    data = read_bytes(name, max_bytes)
     if data.startswith((b"PK", b"\x1f")):
         from ldfmu.io import archives, workbook
 
+        inner = ""
         if data.startswith(archives.GZIP_MARK):
             data = archives.gunzip(name, data, max_bytes)
         if data.startswith(archives.ZIP_MARK) and not workbook.is_workbook(
             zipped := archives.open_zip(name, data)
         ):
-            member = archives.choose_member(name, zipped, source.sheet)
+            member, wanted = archives.choose_member(name, zipped, wanted)
             [(inner, data)] = archives.unzip(name, zipped, [member], max_bytes)
             name = f"{name}, file {inner!r}"
+            idle = () if wanted is None else (f"the archive has no {wanted!r}, so its only table is read",)
         if data.startswith(archives.ZIP_MARK) and workbook.is_workbook(
             zipped := archives.open_zip(name, data)
         ):
             limits = {"max_bytes": max_bytes, "max_rows": max_rows}
-            sheet, text = workbook.read_sheet(name, zipped, source.sheet, known_headings, **limits)
-            return f"{name}, sheet {sheet!r}", _out_of_one_column(text)
-    return name, _out_of_one_column(decode_text(name, data, known_headings))
+            sheet, text = workbook.read_sheet(name, zipped, wanted, known_headings, member=inner, **limits)
+            return Text(f"{name}, sheet {sheet!r}", _out_of_one_column(text))
+    return Text(name, _out_of_one_column(decode_text(name, data, known_headings)), idle)
 
 
 def _out_of_one_column(text: str) -> str:

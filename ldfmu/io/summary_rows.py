@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def _sums_up(table: Table, row: int, data: list[int]) -> bool:
     """Whether a row is one and the same statistic of the data in each column, to its last digit."""
     agree = np.ones(6, dtype=bool)
     varied = 0
-    both = table.subset([*data, row])
+    both = replace(table.subset([*data, row]), notes=[])
     for name, column in table.columns.items():
         with contextlib.suppress(InputError):  # raised for good when the caller reads that column
             if name in table and column.units and not column.any_remark:

@@ -9,13 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldfmu.errors import InputError
-from ldfmu.io.column_map import Match, column_flag, list_headings
+from ldfmu.io.advice import Adviser, leaving_out
+from ldfmu.io.column_map import Match, list_headings
+from ldfmu.io.doubts import Doubt, Flag, Question, as_flag
 from ldfmu.io.header import Header
 from ldfmu.io.headings import Column
 from ldfmu.io.notices import announce_columns
-from ldfmu.io.numerals import evident_decimal_marks, parse_number, thousands_reading
+from ldfmu.io.numerals import (
+    NO_READING,
+    UNCALCULATED,
+    evident_decimal_marks,
+    has_reading,
+    parse_number,
+    thousands_reading,
+)
 from ldfmu.progress import log
 
+_MAX_CANDIDATES = 200  # unused columns that are tried in the place of one that is lacking
 _NEVER_THOUSANDS = frozenset(("degC", "degF", "C", "F", "K", "%", "wt%", "g/kg"))
 
 
@@ -36,7 +46,7 @@ class Table:
     cells: dict[str, list[str]]
     lines: list[int]  # the line of each row
     notes: list[str]  # what was left out or assumed, for a warning
-    mappable: bool = False  # whether the command has the flag --column
+    adviser: Adviser
     remarks: dict[int, str] = field(default_factory=dict)  # by line, the rows of words that were passed over
 
     def __contains__(self, name: str) -> bool:
@@ -61,26 +71,42 @@ class Table:
 
     def require_each(self, needed: Sequence[Sequence[str]]) -> None:
         """Refuse the table unless it has one column of each of these sets. The message names all it lacks."""
-        lacking = [names for names in needed if not any(name in self for name in names)]
-        if not lacking:
+        if not (lacking := [names for names in needed if not any(name in self for name in names)]):
             return
-        wanted = ", and no ".join(" or ".join(map(repr, names)) for names in lacking)
+        # A column of dates under "t" has been taken for a temperature, but is still to be had.
+        taken = [
+            match.number
+            for name, match in self.found.items()
+            if match.mapped
+            or name not in self.columns
+            or self.columns[name].any_remark
+            or self.adviser.fitting_units(name, match.number)
+        ]
+        unused = [number for number in range(len(self.header.headings)) if number not in taken]
         start = "the header has" if self.found else "no header found; this line has"
-        message = f"{self.path}, line {len(self.title) + 1}: {start} no column {wanted}."
-        if others := list_headings(self.header.headings, [match.number for match in self.found.values()]):
-            message += f" These are not used: {others}."
-        if self.mappable:
-            flags = " ".join(column_flag(names[0], self._usual_unit(names[0])) for names in lacking)
-            message += f" Name the file's heading or its #number, and its unit, in: {flags}"
-        raise InputError(message)
+        questions: list[Question] = []
+        for names in lacking:
+            cause = (
+                f"{self.path}, line {len(self.title) + 1}: {start} no column {' or '.join(map(repr, names))}"
+            )
+            flags = self.adviser.candidates(names, unused[:_MAX_CANDIDATES])
+            cause += ". If it has another heading," if flags or not unused else ", and no unused one fits"
+            questions.append(Question(names[0], cause, flags or (Flag("column", (), names[0]),)))
+        others = list_headings(self.header.headings, [match.number for match in self.found.values()])
+        raise Doubt(*questions, remark=f"These are not used: {others}" if others else "")
 
-    def _usual_unit(self, name: str) -> str:
-        column = self.columns.get(name, Column())
-        return "" if column.any_remark else "".join(column.units[:1])
+    def unit_doubt(self, name: str, cause: str, units: Sequence[str] | None = None) -> InputError:
+        """Return the refusal of a column's unit. It suggests `units`, or else those that its values fit."""
+        number = self.found[name].number
+        if units is None:
+            units = self.adviser.fitting_units(name, number)
+        if not any(units) or self.unit(name) in units:
+            return InputError(cause)
+        return self.adviser.unit_doubt(name, number, cause, units)
 
-    def unit_flag(self, name: str) -> str:
-        """The flag that would state a column's unit."""
-        return column_flag(name, self._usual_unit(name), self.found[name])
+    def has_values(self, name: str, *, in_each_row: bool = False) -> bool:
+        """Return whether the table has the column, with a reading in some row or in each."""
+        return (all if in_each_row else any)(map(has_reading, set(self.cells.get(name, [""]))))
 
     def subset(self, rows: Sequence[int]) -> "Table":
         """A table of these rows alone, counted from 0. Messages still name the file's lines."""
@@ -104,16 +130,27 @@ class Table:
     def text(self, name: str) -> list[str]:
         """The column's cells, without the spaces around them."""
         self.require(name)
+        if UNCALCULATED in self.cells[name]:
+            raise InputError(
+                f"{self.where(name, self.cells[name].index(UNCALCULATED))}: a formula with no stored value; "
+                "open the workbook in a spreadsheet program, let it calculate, and save it"
+            )
         return self.cells[name]
 
     def numbers(self, name: str, *, allow_missing: bool = False) -> NDArray[np.float64]:
-        """The column's numbers as written, with no unit applied. Where allowed, a blank or "n/a" is NaN."""
+        """Return the column's numbers, with no unit applied. Where allowed, "n/a" or "#DIV/0!" is NaN."""
         cells = self.text(name)
         known: dict[str, float] = {}
         for row, cell in enumerate(cells):
-            if cell not in known:
+            if cell not in known and allow_missing and NO_READING.fullmatch(cell):
+                known[cell] = np.nan
+                note = (
+                    f"{cell!r} under {self.heading(name)!r} is taken as missing (from line {self.lines[row]})"
+                )
+                self.notes += [note] * (note not in self.notes)
+            elif cell not in known:
                 try:
-                    known[cell] = parse_number(cell, self._decimal_mark)
+                    known[cell] = parse_number(cell, self.decimal_mark)
                 except ValueError as error:
                     raise InputError(f"{self.where(name, row)}: {error}") from None
                 if not allow_missing and np.isnan(known[cell]):
@@ -121,7 +158,7 @@ class Table:
         return np.array([known[cell] for cell in cells], dtype=np.float64)
 
     @cached_property
-    def _decimal_mark(self) -> str:
+    def decimal_mark(self) -> str:
         """The decimal mark of the table's unambiguous numbers, or "" if they leave it in doubt."""
         measured = [cells for name, cells in self.cells.items() if self.columns.get(name, Column()).units]
         marks = evident_decimal_marks(set().union(*measured or self.cells.values()))
@@ -145,6 +182,15 @@ class Table:
         parts += [f"these columns are not used: {unused}"] * bool(others)
         parts += [f"passed over as text: {list_lines(self.remarks)}"] * bool(self.remarks)
         return "; ".join(parts)
+
+    def note_idle_maps(self, used: Mapping[str, str]) -> None:
+        """Note each column that the user has mapped, but that is not among those used."""
+        for name, match in self.found.items():
+            if match.mapped and name not in used:
+                note = f"the map of {name} to {match.heading!r} has no effect"
+                for other in (other for other in self.columns[name].alternatives if other in used):
+                    note += f", unless {other} is left out with {as_flag(leaving_out(other))}"
+                self.notes.append(note)
 
     def announce(self, used: Mapping[str, str] | None = None) -> None:
         """Tell the user how the table was read."""

@@ -1,5 +1,7 @@
 """Calibrating the effectiveness-NTU model on measured outlets."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ldfmu.core.jit import Array
@@ -18,6 +20,18 @@ def search_range(rig: Rig, parameter: str) -> tuple[float, float]:
     return max(variable.minimum, _SMALLEST), variable.maximum
 
 
+def _errors(rig: Rig, outlets: Mapping[str, Array]) -> Array:
+    """Return a row for each measured outlet of the air and a column for each point, as in `misses`."""
+    measured, driving_force = rig.points.measured, np.abs(rig.points.drives.moisture)
+    scales = {outlet: scale for outlet, scale in _AS_HUMIDITY.items() if outlet in measured}
+    return np.array([scales[key] * (outlets[key] - measured[key]) / driving_force for key in scales])
+
+
+def misses(rig: Rig, outlets: Mapping[str, Array]) -> Array:
+    """Return how far each point's outlet air is from the measured one, over its latent driving force."""
+    return np.asarray(np.linalg.norm(_errors(rig, outlets), axis=0))
+
+
 def calibrate(rig: Rig, parameter: str, robust: bool) -> Rig:
     """The rig with `parameter` ("ntu" or "transfer_factor") and the Lewis number fitted to its points.
 
@@ -26,9 +40,7 @@ def calibrate(rig: Rig, parameter: str, robust: bool) -> Rig:
     """
     from scipy.optimize import least_squares
 
-    measured, driving_force = rig.points.measured, np.abs(rig.points.drives.moisture)
-    scales = {outlet: scale for outlet, scale in _AS_HUMIDITY.items() if outlet in measured}
-    names = [parameter, "lewis"] if "air_out_T" in measured else [parameter]
+    names = [parameter, "lewis"] if "air_out_T" in rig.points.measured else [parameter]
     low, high = np.transpose([search_range(rig, name) for name in names])
     guess = np.clip([rig[name] or 1.0 for name in names], low, high)
 
@@ -36,9 +48,7 @@ def calibrate(rig: Rig, parameter: str, robust: bool) -> Rig:
         return rig.with_parameters(dict(zip(names, values, strict=True)))
 
     def errors(values: Array) -> Array:
-        """A row for each measured outlet, and a column for each point."""
-        outlets = with_values(values).outlets()
-        return np.array([scales[key] * (outlets[key] - measured[key]) / driving_force for key in scales])
+        return _errors(rig, with_values(values).outlets())
 
     def solve(weights: Array) -> tuple[Array, Array]:
         def weighted_errors(values: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from ldfmu.rig.parity import Panel
 from ldfmu.rig.points import Mask, Points
 from ldfmu.rig.rating import mean_absolute, parity_panel, percent_off
 from ldfmu.rig.rig import Parameters, Rig
+from ldfmu.rig.soundness import cautions_of
 
 # The two calibrations are named after the parameter that they fit beside the Lewis number.
 _CALIBRATIONS = ("ntu", "transfer_factor")
@@ -31,6 +32,15 @@ CANDIDATES = (*_CALIBRATIONS, "fitted")
 _UNCALIBRATED: Parameters = {"model": "entu", "ntu": 0.0, "transfer_factor": 1.0, "area_factor": 1.0}
 _MOST_FALLING_BACK = 50.0  # % of its working hours, for the regression to count as serving a year
 _ERROR = "cross_validated_moisture_mard_percent"
+
+
+class Choice(NamedTuple):
+    """The model that one contactor gets."""
+
+    rig: Rig
+    rows: list[dict[str, Any]]  # of models.csv
+    panel: Panel  # of the parity plot
+    cautions: list[str]  # why it should not be used
 
 
 def measured_effectiveness(rig: Rig) -> dict[str, Array]:
@@ -150,8 +160,8 @@ def _best_for_a_year(case: Case, candidates: dict[str, Rig], rows: dict[str, dic
 
 def choose_model(
     case: Case, rig: Rig, predictors: Array, forms: Sequence[str], model: str | None, robust: bool
-) -> tuple[Rig, list[dict[str, Any]], Panel]:
-    """The rig with `model` or else the best candidate, its rows of models.csv, and its parity plot."""
+) -> Choice:
+    """Fit each candidate, and return `model` or else the best."""
     candidates = _fit_candidates(rig, predictors, forms, robust)
     held_out = _cross_validate(rig, predictors, forms, robust)
     measured = rig.points.changes(rig.points.measured)
@@ -174,9 +184,11 @@ def choose_model(
     rows[chosen]["chosen"] = 1
     _warn_of_bounds(candidates[chosen])
     validated_too = rows[chosen][_ERROR] is not None
-    panel = parity_panel(chosen, rig, held_out[chosen] if validated_too else candidates[chosen].outlets())
+    predicted = held_out[chosen] if validated_too else candidates[chosen].outlets()
+    panel = parity_panel(chosen, rig, predicted)
     title = f"{panel.title}, {'' if validated_too else 'not '}cross-validated"
-    return candidates[chosen], list(rows.values()), panel._replace(title=title)
+    cautions = cautions_of({name: candidates[name] for name in _CALIBRATIONS}, rig, predicted, robust)
+    return Choice(candidates[chosen], list(rows.values()), panel._replace(title=title), cautions)
 
 
 def _say_what_is_held_out(rig: Rig, unvalidated: bool) -> None:

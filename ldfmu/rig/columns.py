@@ -1,5 +1,6 @@
 """The columns of a table of operating points, and the headings by which laboratories name them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import NDArray
 
 from ldfmu.components.contactor_unit import DEHUMIDIFIER
 from ldfmu.core.jit import Array
-from ldfmu.io.headings import Column, Form
+from ldfmu.io.advice import usual_values
+from ldfmu.io.headings import Column, Form, Vocabulary
 
 _TEMPERATURE = ("C", "K", "F")
 UNIT_NAMES = {"C": "degC", "F": "degF"}  # where io/units.py spells a heading's unit in another way
@@ -85,7 +87,7 @@ _WORDS = {
     "dew_point": _words("Tdp, T dew, dew point, dew point temp, dew point temperature, 露点温度"),
     "wet_bulb": _words("Twb, WBT, wet bulb, wet bulb temp, wet bulb temperature, 湿球温度"),
     "x": _words(
-        "x, \N{GREEK SMALL LETTER XI}, \N{GREEK SMALL LETTER CHI}, C, conc, concentration, "
+        "x, \N{GREEK SMALL LETTER XI}, xi, \N{GREEK SMALL LETTER CHI}, C, conc, concentration, "
         "mass concentration, mass fraction, Konzentration, 浓度"
     ),
     "m_flow": _words(
@@ -96,10 +98,44 @@ _WORDS = {
         f"Volumenstrom, 体积流量, {_FLOW}"
     ),
 }
+_MEASURED = ("exp", "meas", "measured")
+HUMIDITIES = ("w", "RH", "dew_point", "wet_bulb")  # in order of preference
+# In SI units, by the end of a column's name: what rigs run at. It only decides which units are suggested.
+_USUAL = {
+    "air_in_T": (250.0, 345.0),
+    "dew_point": (230.0, 345.0),
+    "wet_bulb": (250.0, 345.0),
+    "T": (260.0, 400.0),
+    "air_in_w": (5e-4, 0.05),
+    "w": (5e-4, 0.2),
+    "RH": (0.02, 1.05),
+    "x": (0.05, 1.0),
+    "m_flow": (1e-4, 50.0),
+    "air_in_V_flow": (1e-4, 50.0),
+    "V_flow": (1e-7, 0.05),
+    "p": (5e4, 1.2e5),
+}
 _OF_ONE_STREAM = ("w", "RH", "dew_point", "wet_bulb", "x")  # so that a heading need not name it
 
 
+def _alternatives(name: str) -> tuple[str, ...]:
+    """Return the other columns that give the same as this one."""
+    for measures in (HUMIDITIES, ("m_flow", "V_flow")):
+        for measure in measures:
+            if name.endswith(f"_{measure}"):
+                return tuple(name.removesuffix(measure) + other for other in measures if other != measure)
+    return ()
+
+
 def _column(name: str) -> Column:
+    low, high = next(usual for end, usual in _USUAL.items() if f"_{name}".endswith(f"_{end}"))
+    fitting_units = usual_values(low, high, QUANTITIES[name].units, UNIT_NAMES)
+    return replace(
+        _headings(name), alternatives=_alternatives(name), fitting_units=fitting_units, unit_names=UNIT_NAMES
+    )
+
+
+def _headings(name: str) -> Column:
     units = QUANTITIES[name].units
     if name == "p":
         kinds = ("", "atm", "atmospheric", "amb", "ambient", "baro", "barometric", "abs", "absolute")
@@ -112,11 +148,13 @@ def _column(name: str) -> Column:
     if quantity in _OF_ONE_STREAM:
         vague.append((tuple(word for word in what if word not in ("C", "Y")), where))
     if quantity == "w":  # as in German, and where d is written
-        forms.append((("x", "d"), whose, where))
+        forms += [(("x", "d"), *form[1:]) for form in forms]
     if quantity == "x":
         vague.append((("concentration", "mass fraction"),))
     if stream == "water":  # a bare m_w is more often the water removed
         forms.append((what[:2], ("w in", "wi")))
+    if end == "out":
+        vague += [(*form, _MEASURED) for form in forms]
     return Column(units=units, forms=tuple(forms), vague_forms=tuple(vague))
 
 
@@ -133,3 +171,4 @@ COLUMNS = {name: _column(name) for name in QUANTITIES} | {
         ("test date", "date time", "timestamp", "Datum", "日期"), any_remark=True, first_wins=True
     ),
 }
+VOCABULARY = Vocabulary(COLUMNS)

@@ -1,8 +1,8 @@
 """From a rig's measured runs to a case file. See docs/fit.md."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +13,16 @@ from ldfmu.case.writing import case_text
 from ldfmu.contactors.empirical import predictors_of
 from ldfmu.correlations.regression import FORMS
 from ldfmu.errors import InputError
-from ldfmu.io.files import Location, write_files
+from ldfmu.io.files import Location, is_one_of, write_files
+from ldfmu.io.frames import is_frame
 from ldfmu.io.output import as_columns, csv_text
-from ldfmu.io.sources import TableLike
+from ldfmu.io.sources import Source, TableLike, named_frames, source_of
 from ldfmu.progress import log
 from ldfmu.properties import air
 from ldfmu.rig import form_fitting
 from ldfmu.rig.candidates import CANDIDATES, case_with_rig, choose_model, folds_of, measured_effectiveness
 from ldfmu.rig.parity import parity_plot
-from ldfmu.rig.points import rig_table
+from ldfmu.rig.points import OUTLET_HUMIDITY, rig_table
 from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
 
 MAX_ROWS = 10_000
@@ -38,10 +39,11 @@ class Fit:
     forms: list[dict[str, Any]]  # the rows of forms.csv
     models: list[dict[str, Any]]  # the rows of models.csv
     files: list[Path]
+    cautions: list[str] = field(default_factory=list)  # why the fit should not be used, if it should not
 
 
 def fit(
-    measured: TableLike,
+    measured: "TableLike | Iterable[TableLike]",
     case: CaseSource = None,
     out: str | os.PathLike[str] | None = None,
     *,
@@ -57,9 +59,10 @@ def fit(
 
     Parameters
     ----------
-    measured : path or DataFrame
+    measured : path or DataFrame, or several
         A table as for `rate`, with the outlet air's humidity and, if measured, its temperature. With a column
         `date`, `day` or `group`, cross-validation holds those out whole.
+        Of several tables, it holds out each.
     case : str, path, dict or Case, optional
         The case to start from. Runs that dry air fit its dehumidifier, and the others its regenerator.
     out : str or path, optional
@@ -81,6 +84,7 @@ def fit(
     Fit
         `case` is ready for `run` and `build`. `models` and `forms` have a row for each candidate, with its
         errors [%]. `refused` names the forms that had too few runs; `rigs` and `files` are as from `rate`.
+        Do not use the fit unless `cautions` is empty.
 
     Raises
     ------
@@ -108,11 +112,11 @@ def fit(
         raise InputError(f"a form goes with the model fitted, not with {model}")
     model = "fitted" if form else model
     case = load_case(case)
-    table = rig_table(measured, case, columns, sheet)
-    case, rigs = read_rigs(table, case, parameters, where, MAX_ROWS)
-    inputs: list[Location] = [table, *case.files]
+    tables = [rig_table(table, case, columns, sheet) for table in _listed(measured)]
+    case, rigs = read_rigs(tables, case, parameters, where, MAX_ROWS, [OUTLET_HUMIDITY])
+    inputs: list[Location] = [*tables, *case.files]
     rigs = _rigs_with_enough_rows([_drop_unusable_rows(rig) for rig in rigs])
-    too_few_rows, form_rows, model_rows, panels = {}, [], [], []
+    too_few_rows, form_rows, model_rows, panels, cautions = {}, [], [], [], []
     for rig in rigs:
         forms = _possible_forms(rig, model, form)
         too_few_rows[rig.mode] = [
@@ -125,20 +129,41 @@ def fit(
             form_rows += [
                 labels | row for row in form_fitting.compare_forms(forms, predictors, values, folds)
             ]
-        chosen, rows, panel = choose_model(case, rig, predictors, [form] if form else forms, model, robust)
-        case = case_with_rig(case, chosen)
-        model_rows += rows
-        panels.append(panel)
+        choice = choose_model(case, rig, predictors, [form] if form else forms, model, robust)
+        case = case_with_rig(case, choice.rig)
+        model_rows += choice.rows
+        panels.append(choice.panel)
+        cautions += choice.cautions
+    for caution in cautions:
+        log.warning("%s", caution)
     files: dict[Path, bytes | str] = {}
     if out is not None:
+        head = "".join(f"# Do not use this fit. {' '.join(caution.split())}\n" for caution in cautions)
         files = {
-            Path(out, "fitted.toml"): case_text(case, with_defaults=False),
+            Path(out, "fitted.toml"): head + case_text(case, with_defaults=False),
             Path(out, "models.csv"): csv_text(as_columns(model_rows)),
             Path(out, "forms.csv"): csv_text(as_columns(form_rows) or {"mode": []}),
             Path(out, "cross_validation.png"): parity_plot(panels),
         }
         write_files(files, inputs=inputs)
-    return Fit(case, {rig.mode: str(rig) for rig in rigs}, too_few_rows, form_rows, model_rows, list(files))
+    described = {rig.mode: str(rig) for rig in rigs}
+    return Fit(case, described, too_few_rows, form_rows, model_rows, list(files), cautions)
+
+
+def _listed(measured: Any) -> list[Source]:
+    """Return one table or several as a list. A table that is there twice would be tested on itself."""
+    if is_frame(measured) or measured is None:
+        return [source_of(measured)]
+    tables = [source_of(table) for table in named_frames(measured) or ()]
+    if not tables:
+        raise InputError("the list of tables to fit is empty")
+    for number, table in enumerate(tables):
+        earlier = tables[:number]
+        if is_one_of(Path(table), earlier) or (
+            table.text and table.text in [other.text for other in earlier]
+        ):
+            raise InputError(f"{table}: this table is given twice")
+    return tables
 
 
 def _possible_forms(rig: Rig, model: str | None, form: str | None) -> list[str]:
@@ -161,9 +186,7 @@ def _drop_unusable_rows(rig: Rig) -> Rig:
     """The rig without the rows that no form can describe. A warning names them."""
     points, inlets = rig.points, rig.points.inlets
     if "air_out_w" not in points.measured:
-        raise InputError(
-            f"{points.path}: there is nothing to fit without a column 'air_out_w' or 'air_out_RH'"
-        )
+        raise InputError(f"{points.path}: there is nothing to fit, since the outlet air's humidity is blank")
     air_outlets = [points.measured[name] for name in ("air_out_w", "air_out_T") if name in points.measured]
     flows = np.array([inlets["air_in_m_flow"], inlets["sol_in_m_flow"]])
     # The forms take logarithms and roots of the ratios of these.
@@ -186,9 +209,8 @@ def _drop_unusable_rows(rig: Rig) -> Rig:
     kept = np.ones(len(points), dtype=bool)
     for fault, found in faults.items():
         faulty = found.any(axis=0)
-        if len(lines := points.lines[kept & faulty]):
-            shown = ", ".join(map(str, lines[:10])) + f" and {len(lines) - 10} more" * (len(lines) > 10)
-            log.warning("%s, line %s: left out, since %s.", points.path, shown, fault)
+        if (kept & faulty).any():
+            log.warning("%s: left out, since %s.", points.places(kept & faulty), fault)
         kept &= ~faulty
     return rig.at_rows(kept)
 

@@ -51,15 +51,22 @@ def folds(rows: NDArray[Any]) -> list[NDArray[np.bool_]]:
     return [point_of_row.ravel() % count == fold for fold in range(count)]
 
 
+def outlier_limit(residuals: Array, constants: int) -> float:
+    """Return the size of residual beyond which Tukey's bisquare gives a row no weight."""
+    # A fit can make as many residuals vanish as it has constants, so the scale leaves those out.
+    scale = np.median(np.sort(np.abs(residuals))[constants - 1 :]) / _MEDIAN_OF_NORMAL
+    return float(_BISQUARE_CONSTANT * scale)
+
+
 def solve_reweighted(solve: Callable[[Array], tuple[Array, Array]], rows: int, robust: bool) -> Array:
     """Least squares, or Tukey's bisquare. `solve(weights)` returns the solution and each row's residual."""
     weights = np.ones(rows)
     solution, residuals = solve(weights)
     for _ in range(_MAX_REWEIGHTINGS if robust else 0):
-        # A fit can make as many residuals vanish as it has constants, so the scale leaves those out.
-        scale = np.median(np.sort(np.abs(residuals))[len(solution) - 1 :]) / _MEDIAN_OF_NORMAL
         previous = weights
-        weights = np.maximum(1.0 - (residuals / (_BISQUARE_CONSTANT * scale + 1e-12)) ** 2, 0.0) ** 2
+        weights = (
+            np.maximum(1.0 - (residuals / (outlier_limit(residuals, len(solution)) + 1e-12)) ** 2, 0.0) ** 2
+        )
         if np.abs(weights - previous).max() < 1e-4:
             break
         solution, residuals = solve(weights)

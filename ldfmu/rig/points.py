@@ -1,7 +1,7 @@
 """Tables of a contactor's operating points, with or without measured outlets. See docs/rate.md."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -15,28 +15,32 @@ from ldfmu.contactors.streams import equilibrium_w
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.io import units
+from ldfmu.io.advice import leaving_out
 from ldfmu.io.csv_table import Table, read_table
+from ldfmu.io.doubts import Doubt, Flag, Question, with_all_flags
 from ldfmu.io.sources import Source, TableLike, source_of
+from ldfmu.io.table import list_lines
 from ldfmu.properties import air, solution, water
-from ldfmu.rig.columns import COLUMNS, QUANTITIES, UNIT_NAMES
+from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
 
 Mask = NDArray[np.bool_]
 
-_HUMIDITIES = ("w", "RH", "dew_point", "wet_bulb")  # in order of preference
 _NEEDED = (
     ("air_in_T",),
-    tuple(f"air_in_{measure}" for measure in _HUMIDITIES),
+    tuple(f"air_in_{measure}" for measure in HUMIDITIES),
     ("air_in_m_flow", "air_in_V_flow"),
     ("sol_in_T",),
     ("sol_in_x",),
     ("sol_in_m_flow", "sol_in_V_flow"),
 )
+OUTLET_HUMIDITY = tuple(f"air_out_{measure}" for measure in HUMIDITIES)
 _WATER = (("water_in_T",), ("water_in_m_flow", "water_in_V_flow"))
 _TIME_OF_DAY = re.compile(r"[ T,]+\d\d?:\d\d.*")
 MEASURED = ("air_out_w", "air_out_T", "sol_out_T")
 _HIGHEST_RELATIVE_HUMIDITY = 1.05  # beyond saturation by more than a hygrometer's error
 # By a heading's unit: a column that stays at or below this value more likely holds plain fractions.
 _LOOKS_LIKE_FRACTIONS = {"%": 1.0, "wt%": 1.0, "g/kg": 0.2, "gr/lb": 0.2}
+_ARRAYS = ("files", "lines", "labels", "equilibrium_w")  # of Points
 
 
 class AirChange(NamedTuple):
@@ -50,8 +54,9 @@ class AirChange(NamedTuple):
 class Points:
     """The rows of a table. Each array has one value for each operating point."""
 
-    path: str
-    lines: NDArray[np.int64]  # in the file
+    path: str  # of the file, or of them all
+    files: NDArray[np.str_]  # the path of each point's own
+    lines: NDArray[np.int64]  # in that file
     labels: NDArray[np.str_]  # the column `run`, or else the line
     inlets: dict[str, Array]  # by the names of the contactor's inputs, in SI
     measured: dict[str, Array]  # those of MEASURED that the table has; NaN where a cell is blank
@@ -75,13 +80,21 @@ class Points:
         """The number of rows, with exact repeats of the inlets counted once."""
         return len(np.unique(self.inlet_states, axis=0))
 
+    def places(self, rows: Mask) -> str:
+        """Return the files and the first few lines of these points, for a message."""
+        shown = []
+        for file in dict.fromkeys(self.files[rows]):
+            lines = self.lines[rows & (self.files == file)]
+            more = f" and {len(lines) - 10} more" * (len(lines) > 10)
+            shown.append(f"{file}, line {', '.join(map(str, lines[:10]))}{more}")
+        return "; ".join(shown)
+
     def subset(self, rows: Mask) -> "Points":
         inlets = {name: column[rows] for name, column in self.inlets.items()}
         measured = {name: column[rows] for name, column in self.measured.items()}
         groups = None if self.groups is None else self.groups[rows]
-        return Points(
-            self.path, self.lines[rows], self.labels[rows], inlets, measured, self.equilibrium_w[rows], groups
-        )
+        arrays = {name: getattr(self, name)[rows] for name in _ARRAYS}
+        return replace(self, inlets=inlets, measured=measured, groups=groups, **arrays)
 
     def changes(self, outlets: Mapping[str, Array]) -> AirChange:
         """From the inlets to these outlets, predicted or measured. NaN where an outlet is not known."""
@@ -94,6 +107,31 @@ class Points:
     def drives(self) -> AirChange:
         """The driving forces: the change of air that reached equilibrium with the inlet solution."""
         return self.changes({"air_out_T": self.inlets["sol_in_T"], "air_out_w": self.equilibrium_w})
+
+
+def joined(parts: Sequence[Points]) -> Points:
+    """Return the points of several files, with each file as one group. They must have the same columns."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    for part in parts:
+        own, others = ({*points.inlets, *points.measured} - {"sol_out_T"} for points in (part, first))
+        if own != others:
+            raise InputError(
+                f"only one of {first.path} and {part.path} has values of {', '.join(sorted(own ^ others))}"
+            )
+    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
+    return Points(
+        path=f"{first.path} and {len(parts) - 1} more",
+        inlets={name: np.concatenate([part.inlets[name] for part in parts]) for name in first.inlets},
+        measured={
+            name: np.concatenate([part.measured[name] for part in parts])
+            for name in first.measured
+            if name != "sol_out_T"
+        },
+        groups=np.repeat([str(number) for number in range(len(parts))], [len(part) for part in parts]),
+        **arrays,
+    )
 
 
 def _enthalpy(T: Array, w: Array) -> Array:
@@ -110,19 +148,61 @@ def rig_table(
     return replace(source_of(table), columns=tuple((case["rig_columns"] or {}).items()), sheet=sheet)
 
 
-def read_points(path: TableLike, desiccant: float, where: Mapping[str, str] | None, max_rows: int) -> Points:
-    """The rows whose columns hold the texts in `where`. Raises InputError, naming the line and the cause."""
-    table = _read_selected_rows(path, where or {}, max_rows)
-    if any(name in table for names in _WATER for name in names):
+def read_points(
+    path: TableLike,
+    desiccant: float,
+    where: Mapping[str, str] | None,
+    max_rows: int,
+    also_needed: Sequence[Sequence[str]] = (),
+) -> Points:
+    """Return the rows that hold the texts in `where`. Raises InputError, with the line and the cause.
+
+    Besides the inlets, the table must have one column of each set in `also_needed`.
+    """
+    source, needed = source_of(path), (*_NEEDED, *also_needed)
+
+    def read(flags: Sequence[Flag]) -> tuple[Table, dict[str, str], Points]:
+        table = _read_selected_rows(source.with_flags(flags), where or {}, max_rows, needed)
+        values, used = _values_in_si(table)
+        return table, used, _points_of(table, values, desiccant)
+
+    table, used, points = with_all_flags(read)
+    labelled = [name for name in ("run", _group_column(table), *(where or {})) if name and name in table]
+    used |= {name: "" for name in labelled if name not in used}
+    table.note_idle_maps(used)
+    table.announce(used)
+    return points
+
+
+def _values_in_si(table: Table) -> tuple[dict[str, Array], dict[str, str]]:
+    """Return the values of the columns that are used, and the unit that each was in."""
+    has_water = any(table.has_values(name) for names in _WATER for name in names)
+    if has_water:
         table.require_each(_WATER)
     values = {"p": np.full(len(table.lines), air.STANDARD_PRESSURE)}
     used: dict[str, str] = {}
-    for name in QUANTITIES:
-        if name in table and not any(other in used for other in _alternatives(name)):
+    for name in (name for name in QUANTITIES if name in table and name == _best_measure(table, name)):
+        optional = name == "p" or "_out_" in name or (name.startswith("water") and not has_water)
+        if optional and not table.has_values(name):
+            table.text(name)  # refuses formulas, which only look blank
+            table.notes.append(f"{table.heading(name)!r} holds no value")
+        else:
             values[name], used[name] = _column_in_si(table, name)
-    labelled = [name for name in ("run", _group_column(table), *(where or {})) if name and name in table]
-    table.announce(used | {name: "" for name in labelled if name not in used})
+    return values, used
 
+
+def _best_measure(table: Table, name: str) -> str:
+    """Return the one to use of a column and its alternatives: a mapped one, else the first with values."""
+    present = [
+        other for other in QUANTITIES if other in table and other in (name, *COLUMNS[name].alternatives)
+    ]
+    return max(
+        present,
+        key=lambda other: (table.found[other].mapped, table.has_values(other, in_each_row="_in_" in other)),
+    )
+
+
+def _points_of(table: Table, values: dict[str, Array], desiccant: float) -> Points:
     highest_x = solution.highest_input_x(desiccant)
     too_strong = f"is beyond the property data of {solution.NAMES[int(desiccant) - 1]}, {highest_x:g}"
     _refuse_cells(table, "sol_in_x", values["sol_in_x"] > highest_x, too_strong)
@@ -142,6 +222,7 @@ def read_points(path: TableLike, desiccant: float, where: Mapping[str, str] | No
     labels = [label[:100] for label in table.text("run")] if "run" in table else list(map(str, table.lines))
     return Points(
         path=table.path,
+        files=np.full(len(table.lines), table.path),
         lines=np.array(table.lines),
         labels=np.array(labels),
         inlets={v.name: values[v.name] for v in DEHUMIDIFIER.having("input") if v.name in values},
@@ -151,15 +232,6 @@ def read_points(path: TableLike, desiccant: float, where: Mapping[str, str] | No
         equilibrium_w=np.vectorize(partial(equilibrium_w, desiccant))(T, x, p),
         groups=_groups(table),
     )
-
-
-def _alternatives(name: str) -> list[str]:
-    """The columns that give the same as this one. Of those that a table has, the first is used."""
-    for measures in (_HUMIDITIES, ("m_flow", "V_flow")):
-        for measure in measures:
-            if name.endswith(f"_{measure}"):
-                return [name.removesuffix(measure) + other for other in measures]
-    return []
 
 
 def _group_column(table: Table) -> str | None:
@@ -176,16 +248,16 @@ def _groups(table: Table) -> NDArray[np.str_] | None:
     return np.array(cells)
 
 
-def _read_selected_rows(path: TableLike, where: Mapping[str, str], max_rows: int) -> Table:
-    """The table without the rows that `where` leaves out, whose numbers are then never read."""
-    table = read_table(path, COLUMNS, max_rows=max_rows, needed=_NEEDED, also=list(where))
+def _read_selected_rows(
+    source: Source, where: Mapping[str, str], max_rows: int, needed: Sequence[Sequence[str]]
+) -> Table:
+    """Return the table without the rows that `where` leaves out, whose numbers are then never read."""
+    table = read_table(source, VOCABULARY, max_rows=max_rows, needed=needed, also=list(where))
     # A sheet may have its runs numbered further down than they were made.
-    measured = zip(*(table.text(name) for name in QUANTITIES if name in table), strict=True)
+    measured = zip(*(table.cells[name] for name in QUANTITIES if name in table), strict=True)
     kept = [row for row, cells in enumerate(measured) if any(cells)]
     if not kept:
-        raise InputError(
-            f"{table.path}: no row holds a value; if they are formulas, open the file and save it"
-        )
+        raise InputError(f"{table.path}: no row holds a value")
     for name, wanted in where.items():
         cells = table.text(name)
         found = list(dict.fromkeys(cells[row] for row in kept))
@@ -205,37 +277,51 @@ def _refuse_cells(table: Table, name: str, wrong: Mask, fault: str) -> None:
 
 
 def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
-    """The values, and the unit that they were in. Refuses a doubtful unit or an impossible value."""
+    """Return the values, and the unit that they were in. Refuses a doubtful unit or an impossible value."""
     quantity, unit, heading = QUANTITIES[name], table.unit(name), table.heading(name)
-    written = table.numbers(name, allow_missing="_out_" in name)
-    advice = f"put one of {', '.join(quantity.units)} in the heading, or give {table.unit_flag(name)}"
+    written = _numbers(table, name)
+    units_listed = f"one of {', '.join(quantity.units)}"
+
+    def refuse_unit(wrong: Mask, fault: str) -> None:
+        if wrong.any():
+            row = int(wrong.argmax())
+            cause = f"{table.where(name, row)}: {table.text(name)[row]} {fault}"
+            if name == "p" and not table.adviser.fitting_units(name, table.found[name].number):
+                raise Doubt(
+                    Question(name, f"{cause}. If it is not the ambient pressure,", (leaving_out(name),))
+                )
+            raise table.unit_doubt(name, cause)
+
     if unit:
         values = units.to_si(written, UNIT_NAMES.get(unit, unit))
     elif name.endswith("m_flow") and heading.casefold() == name:  # the FMU input's own name implies kg/s
         values = written
     elif quantity.surely_si is None:
-        raise InputError(f"{table.path}, line {len(table.title) + 1}: {heading!r} has no unit; {advice}")
+        where = f"{table.path}, line {len(table.title) + 1}"
+        raise table.unit_doubt(name, f"{where}: {heading!r} has no unit, which must be {units_listed}")
     else:
-        _refuse_cells(table, name, quantity.surely_si.excludes(written), f"has no clear unit; {advice}")
+        refuse_unit(quantity.surely_si.excludes(written), f"has no clear unit, which must be {units_listed}")
         values = written
     if 0.0 < np.nanmax(written, initial=0.0) <= _LOOKS_LIKE_FRACTIONS.get(unit, 0.0):
-        _refuse_cells(
-            table, name, written > 0.0, f"and the rest look like fractions, but the heading says {unit}"
-        )
+        refuse_unit(written > 0.0, f"and the rest look like fractions, but the heading says {unit}")
     low, high = (units.from_si(bound, UNIT_NAMES.get(unit, unit or "1")) for bound in quantity.possible)
-    _refuse_cells(
-        table,
-        name,
-        quantity.possible.excludes(values),
-        f"must be from {low:.5g} to {high:.5g} {unit}".rstrip()
-        + '; if it is not the ambient pressure, give --column "p="' * (name == "p"),
-    )
+    refuse_unit(quantity.possible.excludes(values), f"must be from {low:.5g} to {high:.5g} {unit}".rstrip())
     return values, unit or next(si for si in ("K", "kg/kg", "kg/s", "Pa") if si in quantity.units)
+
+
+def _numbers(table: Table, name: str) -> Array:
+    """Return a column's numbers. An outlet may have gaps, and those in the pressure get its median."""
+    written = table.numbers(name, allow_missing="_out_" in name or name == "p")
+    if name == "p" and (gaps := np.isnan(written)).any():
+        written[gaps] = np.nanmedian(written)
+        lines = list_lines({table.lines[row]: "" for row in np.flatnonzero(gaps)})
+        table.notes.append(f"{table.heading(name)!r} has no value on {lines}, and gets that of the median")
+    return written
 
 
 def _add_humidity(table: Table, values: dict[str, Array], stream: str) -> None:
     """Turn any measure of humidity into the humidity ratio, and refuse air that is well beyond saturation."""
-    measure = next((measure for measure in _HUMIDITIES if f"{stream}_{measure}" in values), None)
+    measure = next((measure for measure in HUMIDITIES if f"{stream}_{measure}" in values), None)
     if measure in ("RH", "wet_bulb"):
         table.require(f"{stream}_T")
     if measure is None:

@@ -1,18 +1,22 @@
 """The contactors that a table of points is rated on or fitted to."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ldfmu.api.components import PointError, evaluate
 from ldfmu.case.reading import Case, load_case
+from ldfmu.case.tables import DESICCANT_KEYS
 from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.contactors.design import Design
 from ldfmu.contactors.streams import Air, Solution
 from ldfmu.core.jit import Array, unpack
 from ldfmu.correlations.laws import BOTH_WAYS
 from ldfmu.errors import InputError, suggestion
-from ldfmu.rig.points import Mask, Points, read_points
+from ldfmu.io.sources import Source
+from ldfmu.rig.points import Mask, Points, joined, read_points
 from ldfmu.variables.custom_desiccant import PARAMETERS, desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.unit import Unit
@@ -21,7 +25,12 @@ CaseSource = Case | Mapping[str, object] | str | os.PathLike[str] | None  # what
 Parameters = Mapping[str, float | str]  # of a contactor: numbers in SI units, or text as in a case file
 
 _PARAMETERS = {variable.name: variable for variable in DEHUMIDIFIER.having("parameter")}
-_OF_DESICCANT = ("desiccant", "desiccant_table", *PARAMETERS)  # both contactors share these keys of a case
+_OF_DESICCANT = (
+    "desiccant",
+    "desiccant_table",
+    *DESICCANT_KEYS,
+    *PARAMETERS,
+)  # both contactors share these keys of a case
 
 
 @dataclass(frozen=True)
@@ -82,8 +91,8 @@ class Rig:
         try:
             return evaluate(self.unit, self.given | self.points.inlets)
         except PointError as error:
-            line = self.points.lines[error.index]
-            raise InputError(f"{self.points.path}, line {line}: {error.cause}") from None
+            place = self.points.places(np.arange(len(self.points)) == error.index)
+            raise InputError(f"{place}: {error.cause}") from None
 
 
 def _parameters_in_si(parameters: Parameters) -> dict[str, float]:
@@ -99,17 +108,21 @@ def _parameters_in_si(parameters: Parameters) -> dict[str, float]:
 
 
 def read_rigs(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | list[Source],
     case: CaseSource,
     parameters: Parameters | None,
     where: Mapping[str, str] | None,
     max_rows: int,
+    also_needed: Sequence[Sequence[str]] = (),
 ) -> tuple[Case, list[Rig]]:
     """Points that dry air go to the case's dehumidifier, the rest to its regenerator."""
     given = dict(parameters or {})
     case = load_case(case).changed({name: given.pop(name) for name in _OF_DESICCANT if name in given})
     shared = _parameters_in_si(given)
-    points = read_points(path, case["desiccant"], where, max_rows)
+    tables = path if isinstance(path, list) else [path]
+    points = joined([read_points(table, case["desiccant"], where, max_rows, also_needed) for table in tables])
+    if len(points) > max_rows:
+        raise InputError(f"{points.path}: together, more than the limit of {max_rows:,} rows")
     rigs = []
     for mode, unit in zip(BOTH_WAYS, (DEHUMIDIFIER, REGENERATOR), strict=True):
         rig = Rig(mode, unit, {}, points.subset(points.regenerating == (unit is REGENERATOR)))

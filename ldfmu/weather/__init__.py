@@ -1,6 +1,7 @@
 """Weather input. docs/weather.md describes the formats, the checks and the repairs."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ldfmu.core.jit import Array
+from ldfmu.errors import InputError
+from ldfmu.io.doubts import Flag, with_all_flags
 from ldfmu.io.notices import announce_columns
-from ldfmu.io.sources import Source, TableLike, read_source, source_of
-from ldfmu.io.units import HOUR
+from ldfmu.io.sources import Source, TableLike, Text, read_source, source_of
 from ldfmu.progress import log
-from ldfmu.weather import repairs, spacing, timeline
+from ldfmu.weather import repairs, spacing, sun_clock, timeline
 from ldfmu.weather.embedded import read_embedded
 from ldfmu.weather.humidity import humidity_ratio
-from ldfmu.weather.options import Options
+from ldfmu.weather.options import Options, offset_doubt
 from ldfmu.weather.records import MAX_BYTES, MAX_RECORDS, RADIATION, Integers, Records
 
 __all__ = ["Weather", "read_weather"]
@@ -56,15 +58,40 @@ class Weather:
 
 
 @np.errstate(over="ignore")  # an absurd value that overflows is refused or repaired like any other
-def read_weather(table: "TableLike | None", options: Mapping[str, Any] | None = None) -> Weather:
+def read_weather(
+    table: "TableLike | None", options: Mapping[str, Any] | None = None, *, needs_local_time: bool = False
+) -> Weather:
     """Read a weather file or a DataFrame, or with None the embedded Miami year.
 
     `options` are the keys of a case that say how. Raises InputError for a file that cannot be read or
-    repaired. Prints nothing: see `Weather.announce`.
+    repaired; with `needs_local_time`, that message also asks for the offset of a file in UTC. Prints
+    nothing: see `Weather.announce`.
     """
-    source = None if table is None else source_of(table)
-    records = read_embedded() if source is None else _read_file(source, Options.from_keys(options or {}))
-    source_name = source.name if source else records.path
+    if table is None:
+        records = read_embedded()
+        if idle := [key for key in options or {} if key.startswith("weather_")]:
+            records.path = "The built-in Miami year"
+            records.notes.append(f"no weather file is given, so these have no effect: {', '.join(idle)}")
+        return _repaired(records, records.path)
+    given = Options.from_keys(options or {})
+    source = replace(source_of(table), columns=given.columns, sheet=given.sheet)
+    text_of = functools.cache(lambda sheet: _text_of(replace(source, sheet=sheet)))
+
+    def read(flags: Sequence[Flag]) -> Weather:
+        tried = source.with_flags(flags)
+        records = _read_records(text_of(tried.sheet), replace(given.with_flags(flags), columns=tried.columns))
+        if flags and needs_local_time and not records.site.local_time:
+            cause = f"{records.path}: the times are in UTC, but the case's schedule is in local standard time"
+            raise offset_doubt(cause, records.site.longitude)
+        try:
+            return _repaired(records, source.name)
+        except InputError as error:
+            raise records.unit_doubt or error from None
+
+    return with_all_flags(read)
+
+
+def _repaired(records: Records, source_name: str) -> Weather:
     log = repairs.RepairLog(records.path, records.notes)
     for damage in records.site.damaged.values():
         log.note(f"{damage.removeprefix(f'{records.path}, ')}, so it is not used")
@@ -74,6 +101,7 @@ def read_weather(table: "TableLike | None", options: Mapping[str, Any] | None = 
     p, elevation = repairs.repair_pressure(records, present, log)
     w = humidity_ratio(records, T, p, present, log)
     radiation = {name: repairs.repair_radiation(name, records, present, log) for name in RADIATION}
+    sun_clock.note_sun_off_the_clock(records, log)
     month, first_weekday = timeline.months_and_weekday(records)
     return Weather(
         place=records.site.place or Path(source_name).stem,
@@ -100,10 +128,10 @@ def read_weather(table: "TableLike | None", options: Mapping[str, Any] | None = 
 
 def read_weather_text(path: str | Path) -> str:
     """The text of a weather file, or of the one in an archive."""
-    return _text_of(source_of(path))[1]
+    return _text_of(source_of(path)).text
 
 
-def _text_of(source: Source) -> tuple[str, str]:
+def _text_of(source: Source) -> Text:
     # Not imported above, since a run on the embedded year needs no parser.
     from ldfmu.weather import csv_weather, epw
 
@@ -113,20 +141,19 @@ def _text_of(source: Source) -> tuple[str, str]:
     return read_source(source, known_headings, max_bytes=MAX_BYTES, max_rows=MAX_RECORDS)
 
 
-def _read_file(source: Source, options: Options) -> Records:
-    from ldfmu.weather import csv_weather, epw
+def _read_records(source: Text, options: Options) -> Records:
+    from ldfmu.weather import csv_weather, epw, tmy2
 
-    path, text = _text_of(replace(source, columns=options.columns, sheet=options.sheet))
-    if not (epw.is_mos(text) or epw.is_epw(text)):
-        return replace(csv_weather.read_weather_table(path, text, options), max_gap=options.max_gap)
-    records = epw.read_mos(path, text) if epw.is_mos(text) else epw.read_epw(path, text)
-    # These formats name their own site, and one case may be run through the files of many.
-    site = records.site
-    options.apply(site, replace=False)
-    if options.zone and not site.utc_offset:
-        offset = options.zone.standard_offset(records.year)
-        if offset and site.utc_offset == 0.0:
-            records.time = records.time + offset * HOUR
-            records.notes.append(f"the times are moved from UTC to standard time, UTC{offset:+g}")
-        site.utc_offset = offset
+    path, text, notes = source
+    formats = ((epw.is_mos, epw.read_mos), (epw.is_epw, epw.read_epw), (tmy2.is_tmy2, tmy2.read_tmy2))
+    if read := next((read for is_one, read in formats if is_one(text)), None):
+        records = read(path, text)
+        # These formats name their own site, and one case may be run through the files of many.
+        options.apply(records.site, records.notes, replace=False)
+        sun_clock.settle_header_clock(records, options.zone, rows_in_utc=epw.is_from_pvgis(text))
+        if options.columns:
+            records.notes.append("the map of columns has no effect, since this format has fixed fields")
+    else:
+        records = csv_weather.read_weather_table(path, text, options)
+    records.notes += notes
     return replace(records, max_gap=options.max_gap)

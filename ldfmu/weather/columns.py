@@ -1,16 +1,25 @@
 """The columns of a weather table, and the headings by which any table may name them."""
 
+import contextlib
 import functools
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
+from ldfmu.io.advice import usual_values
 from ldfmu.io.headings import Column, Vocabulary
+from ldfmu.weather.date_text import parse_date, split_stamp
+from ldfmu.weather.repairs import COLDEST, HOTTEST
 
 TIME_UNITS = ("s", "min", "h", "d")
 HUMIDITIES = ("relative_humidity", "dew_point", "wet_bulb", "humidity_ratio", "specific_humidity")
+MISSING_CODES = (-9999.0, -9900.0, -999.0, -999.9, -99.9, -99.0, 9999.0, 999999.0)
 
 _TEMPERATURE = ("degC", "degF", "K")
 _MASS_RATIO = ("kg/kg", "g/kg", "lb/lb", "gr/lb")
 _PRESSURE = ("hPa", "Pa", "mbar", "kPa", "bar", "psi", "inHg", "mmHg")
-_IRRADIANCE = ("W/m2", "Wh/m2", "MJ/m2")
+_IRRADIANCE = ("W/m2", "Wh/m2", "MJ/m2", "J/m2")
 _OUTDOOR = ("outdoor", "outside", "ambient", "amb", "external", "ext", "OA", "OSA", "out", "außen", "室外")
 _EXTRAS = (("", "air", "luft"), ("", "2m", "at 2m"), ("", "avg", "mean", "average"))
 _T = ("T", "temp", "temperature", "temperatur", "temperatura")
@@ -30,7 +39,7 @@ def _irradiance(*words: str) -> Column:
     return Column(units=_IRRADIANCE, forms=((words, kinds, _EXTRAS[-1]),))
 
 
-QUANTITIES = {
+_QUANTITIES = {
     "temperature": _measured(
         (
             *_T,
@@ -105,6 +114,47 @@ QUANTITIES = {
     "diffuse_horizontal": _irradiance("DHI", "diffuse horizontal"),
     "direct_horizontal": _irradiance("direct horizontal"),
 }
+# In SI units, by a unit of the quantity: the weather that there is. It only decides what is suggested.
+_USUAL = {"K": (COLDEST + 35.0, HOTTEST), "%": (0.02, 1.1), "g/kg": (1e-4, 0.05), "hPa": (50e3, 115e3)}
+
+
+def _with_advice(name: str, column: Column) -> Column:
+    same = next((names for names in (HUMIDITIES, ("pressure", "sea_level_pressure")) if name in names), ())
+    usual = next((usual for unit, usual in _USUAL.items() if unit in column.units), None)
+    return replace(
+        column,
+        alternatives=tuple(other for other in same if other != name),
+        fitting_units=usual and usual_values(*usual, column.units, {}, (*MISSING_CODES, 999.0, 999.9)),
+    )
+
+
+def _kinds_of_time(cells: Sequence[str]) -> set[str]:
+    """Return which of "date" and "clock" most cells hold."""
+    kinds = []
+    for cell in cells[:20]:
+        with contextlib.suppress(ValueError):
+            date, clock, _ = split_stamp(cell)
+            kinds += ["date"] * bool(date and parse_date(date)) + ["clock"] * (clock is not None)
+    return {kind for kind in kinds if 2 * kinds.count(kind) > len(cells[:20])}
+
+
+def _fits_time(cells: Sequence[str]) -> list[str]:
+    """Return [""] for times of day, with or without dates, and for a count that mostly rises."""
+    numbers = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d{1,15}([.,]\d+)?", cell)]
+    rises = sum(later > earlier for earlier, later in pairwise(numbers))
+    return [""] * ("clock" in _kinds_of_time(cells) or rises > 0.9 * (len(cells) - 1) > 0)
+
+
+def _fits_date(cells: Sequence[str]) -> list[str]:
+    return [""] * (_kinds_of_time(cells) == {"date"})
+
+
+def _fits_hour(cells: Sequence[str]) -> list[str]:
+    return [""] * (len(set(cells)) > 12 and set(cells) <= set(map(str, range(25))))
+
+
+QUANTITIES = {name: _with_advice(name, column) for name, column in _QUANTITIES.items()}
+_BOUNDS = (("start", "begin", "beginning", "end", "ending"), ("time", "period", "interval"))
 _STAMP = (
     "timestamp",
     "date time",
@@ -128,15 +178,27 @@ _OTHERS = {
         ),
         (*TIME_UNITS, "UTC", "local"),
         any_remark=True,
-        vague_forms=((("time", "time of day", "zeit", "uhrzeit", "heure", "hora", "时间", "時刻"),),),
+        vague_forms=((("time", "time of day", "zeit", "uhrzeit", "heure", "hora", "时间", "時刻"),), _BOUNDS),
         first_wins=True,
+        fitting_units=_fits_time,
     ),
-    "date": Column(("datum", "fecha", "日期", "日付"), ("UTC",), any_remark=True, first_wins=True),
+    "date": Column(
+        ("datum", "fecha", "日期", "日付"),
+        ("UTC",),
+        any_remark=True,
+        first_wins=True,
+        fitting_units=_fits_date,
+    ),
     "year": Column(("yr", "jahr", "年")),
     "month": Column(("monat", "月")),
     "day": Column(("day of month", "日")),
     "day_of_year": Column(("doy",)),
-    "hour": Column(("hours", "hr", "hour of year", "hoy", "stunde", "时"), ("UTC",), any_remark=True),
+    "hour": Column(
+        ("hours", "hr", "hour of year", "hoy", "stunde", "时"),
+        ("UTC",),
+        any_remark=True,
+        fitting_units=_fits_hour,
+    ),
     "minute": Column(("minutes",)),
     # A site in columns counts only if it is the same in every row.
     "latitude": Column(("lat",), first_wins=True),

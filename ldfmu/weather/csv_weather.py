@@ -1,30 +1,34 @@
 """Weather as a table of time, temperature and humidity, in a service's layout or in any other."""
 
+import functools
 import re
 
 import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.column_map import Match, Matcher, column_flag, stated_unit
+from ldfmu.io.advice import leaving_out
+from ldfmu.io.column_map import Matcher
 from ldfmu.io.csv_table import Table, parse_table
-from ldfmu.io.numerals import NO_VALUE
+from ldfmu.io.doubts import Doubt, Question, as_flag
+from ldfmu.io.numerals import NO_VALUE, UNCALCULATED
 from ldfmu.io.sources import ColumnMap
-from ldfmu.io.units import DAY, DEFINITIONS, to_si
+from ldfmu.io.units import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.properties import air
 from ldfmu.weather import timeline, timestamps
-from ldfmu.weather.columns import HUMIDITIES, QUANTITIES, vocabulary
+from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
+from ldfmu.weather.humidity import MEASURES
 from ldfmu.weather.layouts import Layout, layout_of
-from ldfmu.weather.local_time import settle_clock
+from ldfmu.weather.local_time import note_unmoved_times, settle_clock
 from ldfmu.weather.options import Options
 from ldfmu.weather.records import MAX_RECORDS, Records, Site
 from ldfmu.weather.repairs import stretches
 from ldfmu.weather.site import read_site
+from ldfmu.weather.timestamps import Times
 
 _NEEDED = (("time", "date", "hour"), ("temperature",), HUMIDITIES)
 _RECORD_NAMES = {"temperature": "T", "humidity_ratio": "w", "specific_humidity": "w"}
 _RECORD_NAMES |= {"pressure": "p", "sea_level_pressure": "p"}
-_MISSING_CODES = (-9999.0, -9900.0, -999.0, -999.9, -99.9, -99.0, 9999.0, 999999.0)
 _DROP = 8.0  # degrees in one record, which weather does not fall to exactly 0
 
 
@@ -39,13 +43,15 @@ def _matcher(layout: Layout, mapped: ColumnMap) -> Matcher:
 def read_weather_table(path: str, text: str, options: Options) -> Records:
     layout = layout_of(text)
     table = _read_rows(path, text, layout, options.columns)
-    site = read_site(path, table.title, layout.site)
+    site = read_site(path, table.title, layout.site, table.decimal_mark)
     used = _site_from_columns(table, site)
     if layout.complete:
         layout.complete(table, site)
-    options.apply(site, replace=True)
+    options.apply(site, table.notes, replace=True)
     table, times = timestamps.read_times(table)
     lines = np.array(table.lines, dtype=np.int64)
+    if options.zone:
+        note_unmoved_times(table, times, site, layout)
     seconds, shift = settle_clock(times, site, layout, options.zone, table.notes)
     interval = timeline.usual_interval(path, lines, seconds)
     leap_years = timeline.leap_years_of_elapsed(seconds + interval * (seconds[0] < interval))
@@ -55,14 +61,33 @@ def read_weather_table(path: str, text: str, options: Options) -> Records:
     records.leap_years = leap_years if times.leap_years is None else times.leap_years
     if times.year:
         records.new_year_weekday = timeline.new_year_weekday(times.year)
-    units = _read_values(table, records)
+    units = _read_values(table, records, layout.summed_over or interval)
+    _place_in_intervals(records, times, layout, seconds[0])
+    if "elevation" in options.site and "pressure" in units and table.has_values("pressure", in_each_row=True):
+        table.notes.append("the given elevation has no effect on the pressure, which the file holds")
+    used = times.used | units | used
+    table.note_idle_maps(used)
+    records.columns = table.report(used, layout.name)
+    return records
+
+
+def _place_in_intervals(records: Records, times: Times, layout: Layout, first: float) -> None:
+    """Move the times to the ends of their intervals, where it is known what they mark.
+
+    `first` is the first time [s] on the file's clock, without summer time.
+    """
+    if times.marks:
+        records.time += records.interval * (times.marks == "start")
+        return
     # Only sunshine ties a record to its interval; other values are readings at an instant.
     sunny = "global_horizontal" in records.values
     records.ends_known = layout.stamps == "within" or (layout.stamps == "end" and (sunny or not times.year))
     if layout.stamps == "within" and not times.counts_to_24:
-        records.time += interval - seconds[0] % DAY % interval
-    records.columns = table.report(times.used | units | used, layout.name)
-    return records
+        records.time += records.interval - first % DAY % records.interval
+    # A logger starts at its own midnight. A file in UTC starts at the site's, or else at Greenwich's.
+    written = (first if times.dates is None else times.dates.clock[0]) - records.time[0]
+    in_utc = abs((written + (records.site.utc_offset or 0.0) * HOUR + HOUR / 2.0) % DAY - HOUR / 2.0) < 1.0
+    records.clocks = (0.0, written) if in_utc else (written, 0.0)
 
 
 def _read_rows(path: str, text: str, layout: Layout, mapped: ColumnMap) -> Table:
@@ -96,20 +121,41 @@ def _site_from_columns(table: Table, site: Site) -> dict[str, str]:
             if name == "place":
                 site.place = values.pop()
             else:
-                site.set_from_text(name, values.pop(), table.where(name, 0))
+                site.set_from_text(name, values.pop(), table.where(name, 0), table.decimal_mark)
     return used
 
 
-def _read_values(table: Table, records: Records) -> dict[str, str]:
-    """Fill in the records' values. Returns the unit of each column that was used."""
+def _numbers(table: Table, name: str) -> Array:
+    """Return a column's numbers, with NaN for those that are missing."""
+    try:
+        values = table.numbers(name, allow_missing=True)
+    except InputError as error:
+        if name == "temperature" or name in HUMIDITIES or UNCALCULATED in table.cells[name]:
+            raise
+        raise Doubt(
+            Question(name, f"{error}. Mend it, or to do without this column,", (leaving_out(name),))
+        ) from None
+    values[np.isin(values, MISSING_CODES)] = np.nan
+    return values
+
+
+def _read_values(table: Table, records: Records, summed_over: float) -> dict[str, str]:
+    """Fill in the records' values, and return the unit of each column that was used.
+
+    Radiation that is given as an energy is that of `summed_over` [s].
+    """
     written: dict[str, Array] = {}
-    for name in QUANTITIES:
+    # Of two columns for one value, a mapped one is preferred, and then one that is not blank.
+    numbers = functools.cache(functools.partial(_numbers, table))
+    for name in (name for name in QUANTITIES if name in table):
         target = _RECORD_NAMES.get(name, name)
-        if name in table and target not in records.fields:
-            values = table.numbers(name, allow_missing=True)
-            values[np.isin(values, _MISSING_CODES)] = np.nan
-            if name != "pressure" or "sea_level_pressure" not in table or not np.isnan(values).all():
-                written[name], records.fields[target] = values, table.heading(name)
+        if target not in records.fields:
+            same = [
+                other for other in QUANTITIES if other in table and _RECORD_NAMES.get(other, other) == target
+            ]
+            same.sort(key=lambda other: not table.found[other].mapped)
+            best = next((other for other in same if not np.isnan(numbers(other)).all()), same[-1])
+            written[best], records.fields[target] = numbers(best), table.heading(best)
     _blank_drop_outs(written)
     units: dict[str, str] = {}
     for name, values in written.items():
@@ -122,7 +168,7 @@ def _read_values(table: Table, records: Records) -> dict[str, str]:
             assumed = ", so sea level is assumed; give --elevation" * (records.site.elevation is None)
             table.notes.append(f"the file gives the pressure only as reduced to sea level{assumed}")
         elif DEFINITIONS[units[name]].si_unit == "J/m2":
-            values /= records.interval
+            values /= summed_over
         records.values[_RECORD_NAMES.get(name, name)] = values
     beam = records.values.pop("direct_horizontal", None)
     if beam is not None and "global_horizontal" not in written and "diffuse_horizontal" in written:
@@ -130,9 +176,42 @@ def _read_values(table: Table, records: Records) -> dict[str, str]:
         records.fields["global_horizontal"] = records.fields["direct_horizontal"]
     else:
         units.pop("direct_horizontal", None)
-    if "p" not in records.values:
-        _note_unknown_pressure(table)
+    for name, target in (("pressure", "p"), ("global_horizontal", "global_horizontal")):
+        if target not in records.values:
+            _note_unknown_column(table, name)
+    _note_idle_humidity(table, written)
+    records.unit_doubt = _contradicted_unit(table, units)
     return units
+
+
+def _note_idle_humidity(table: Table, written: dict[str, Array]) -> None:
+    """Note a mapped measure of humidity that gives way to another, which was not mapped."""
+    ranked = [
+        name
+        for measure in MEASURES
+        for name in written
+        if _RECORD_NAMES.get(name, name) == measure and not np.isnan(written[name]).all()
+    ]
+    mapped = [name for name in ranked if table.found[name].mapped]
+    if mapped and mapped[0] != ranked[0]:
+        flags = " ".join(as_flag(leaving_out(name)) for name in ranked[: ranked.index(mapped[0])])
+        table.notes.append(
+            f"{table.heading(mapped[0])!r} only stands in where {table.heading(ranked[0])!r} fails; "
+            f"to use it throughout, give {flags}"
+        )
+
+
+def _contradicted_unit(table: Table, units: dict[str, str]) -> InputError | None:
+    """Return the refusal of a temperature or a humidity whose values fit only other units than its own."""
+    humidities = [name for name in HUMIDITIES if name in units]
+    for name in ("temperature", *humidities[: len(humidities) == 1]):
+        column, cells = QUANTITIES[name], table.cells[name]
+        fitting = column.fitting_units(cells[:: len(cells) // 500 | 1]) if column.fitting_units else []
+        if fitting and units[name] not in fitting:
+            return table.unit_doubt(
+                name, f"{table.where(name, 0)}: the values do not fit {units[name]}", fitting
+            )
+    return None
 
 
 def _blank_drop_outs(written: dict[str, Array]) -> None:
@@ -152,12 +231,15 @@ def _blank_drop_outs(written: dict[str, Array]) -> None:
         written[name][lost] = np.nan
 
 
-def _note_unknown_pressure(table: Table) -> None:
-    for number, heading in enumerate(map(str, table.header.headings)):
-        if unit := stated_unit(heading, QUANTITIES["pressure"].units):
-            flag = column_flag("pressure", unit, Match(number, heading, unit))
-            table.notes.append(f"{heading!r} is not used; if it is the station's pressure, give {flag}")
-            return
+def _note_unknown_column(table: Table, name: str) -> None:
+    """Note an unused column that has a unit of the optional column `name`, which the table lacks."""
+    taken = {match.number for match in table.found.values()}
+    for number, heading in enumerate(table.adviser.headings):
+        if number not in taken and table.adviser.stated_unit(name, number):
+            for flag in table.adviser.offers([name], number):
+                what = "the station's pressure" if name == "pressure" else "the global horizontal radiation"
+                table.notes.append(f"{heading!r} is not used; if it is {what}, give {as_flag(flag)}")
+                return
 
 
 def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -> str:
@@ -176,6 +258,13 @@ def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -
     elif "kg/kg" in possible:  # a humidity ratio
         if ninth_decile < 0.05:
             return "kg/kg"
+    elif (
+        median > 170.0
+        and len(known := set(values[~np.isnan(values)])) > 2
+        and not any(v % 1.0 for v in known)
+    ):
+        cause = "whole numbers may be tenths of a degree, which must be divided by 10. If they are not,"
+        raise table.unit_doubt(name, f"{table.where(name, 0)}: {cause}", ["K"])
     elif median > 170.0:  # a temperature, from here on
         return "K"
     elif units.get("temperature", "K") != "K":  # a dew point or wet bulb, in the dry bulb's unit
@@ -183,9 +272,10 @@ def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -
     elif median < 40.0 and ninth_decile < 55.0:
         table.notes.append(f"{table.heading(name)!r} states no unit and is taken as degC")
         return "degC"
-    else:
-        possible = ("degF", "degC")
-    raise InputError(
-        f"{table.where(name, 0)}: the unit is unclear; state one of {', '.join(possible)}, "
-        f"as in {column_flag(name, possible[0], table.found[name])}"
-    )
+    fitting = table.adviser.fitting_units(name, table.found[name].number)
+    if "degF" in fitting and median >= 40.0:
+        fitting.sort(key=lambda unit: unit != "degF")
+    cause = f"{table.where(name, 0)}: the unit is unclear, and must be one of {', '.join(possible)}"
+    if not fitting and "Pa" in possible:
+        raise Doubt(Question(name, f"{cause}. To do without this column,", (leaving_out(name),)))
+    raise table.unit_doubt(name, cause, fitting)

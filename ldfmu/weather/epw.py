@@ -11,7 +11,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.numerals import NO_VALUE, parse_number
+from ldfmu.io.numerals import NO_READING, NO_VALUE, UNCALCULATED, parse_number
 from ldfmu.io.units import DAY, HOUR, MINUTE, PERCENT, to_si
 from ldfmu.weather import timeline
 from ldfmu.weather.records import MAX_RECORDS, Integers, Records, Site, require
@@ -52,6 +52,7 @@ _PERIODS = re.compile(r'^[# \t"]*DATA PERIODS?[ "]*([,;\t]).*', re.IGNORECASE | 
 _RECORD = re.compile(r'^[ "]*\d{1,4}[ "]*([,;\t])(?:[ "]*\d{1,2}[ "]*\1){4}', re.MULTILINE)
 # A Modelica table's declaration, with its rows and columns, as in "double tab1(8760,30)".
 _MATRIX = re.compile(r"^[ \t]*(?:double|float)[ \t]+\w+[ \t]*\( *(\d+) *, *(\d+) *\).*", re.MULTILINE)
+_PVGIS = re.compile(r"Irradiance Time Offset|LOCATION.{0,200}\WECMWF/ERA\W{1,3}unknown", re.IGNORECASE)
 _HEAD = 100_000  # characters in which the header must lie
 
 
@@ -64,6 +65,11 @@ def is_epw(text: str) -> bool:
     location = _LOCATION.search(text, 0, _HEAD)
     full = location and len(_split_cells(location[0].rstrip(_BLANK), location[1])) >= 10
     return bool(full or _PERIODS.search(text, 0, _HEAD))
+
+
+def is_from_pvgis(text: str) -> bool:
+    """Return whether PVGIS wrote the file. Its rows are in UTC, whatever zone its header states."""
+    return bool(_PVGIS.search(text, 0, _HEAD))
 
 
 def read_epw(path: str, text: str) -> Records:
@@ -152,17 +158,18 @@ def _read_site(path: str, text: str) -> Site:
     # The numbers are sought from the end, since a place's name may hold a comma, and then from their usual
     # place, since some programs add to the line.
     starts = [len(cells) - 4, *range(6, len(cells) - 4)] if len(cells) >= 10 else []
-    sites = [_site_from(cells, start, f"{path}, line {line}") for start in starts]
+    mark = "," if location[1] != "," and re.search(r"\d,\d", text[location.start() :][:5000]) else "."
+    sites = [_site_from(cells, start, f"{path}, line {line}", mark) for start in starts]
     unknown = Site(
         ", ".join(cells[1:2]), damaged={"elevation": f"{path}, line {line}: LOCATION lacks fields"}
     )
     return min(sites, key=lambda site: len(site.damaged), default=unknown)
 
 
-def _site_from(cells: list[str], start: int, where: str) -> Site:
+def _site_from(cells: list[str], start: int, where: str, decimal_mark: str) -> Site:
     site = Site(", ".join(cell for cell in cells[1 : start - 2] if cell.casefold() not in NO_VALUE))
     for name, cell in zip(("latitude", "longitude", "utc_offset", "elevation"), cells[start:], strict=False):
-        site.set_from_text(name, cell, where)
+        site.set_from_text(name, cell, where, decimal_mark)
     return site
 
 
@@ -245,7 +252,7 @@ def _parse_fields(
     if not any('"' in row for row in rows):
         with contextlib.suppress(ValueError):
             return np.loadtxt(rows, delimiter=delimiter, usecols=list(names), ndmin=2, comments=None).T
-    parse = functools.cache(lambda cell: parse_number(cell, ".,"))  # EPW does not group thousands
+    parse = functools.cache(_parse_field)
     table = np.empty((len(names), len(rows)))
     for record, row in enumerate(rows):
         cells = _split_cells(row, delimiter)
@@ -257,6 +264,12 @@ def _parse_fields(
                     f"{path}, line {lines[record]}, {name} (field {index + 1}): {error}"
                 ) from None
     return table
+
+
+def _parse_field(cell: str) -> float:
+    if cell == UNCALCULATED:
+        raise ValueError("a formula with no stored value; let a spreadsheet program calculate and save it")
+    return np.nan if NO_READING.fullmatch(cell) else parse_number(cell, ".,")  # EPW does not group thousands
 
 
 def _split_cells(row: str, delimiter: str) -> list[str]:

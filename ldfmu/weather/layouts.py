@@ -8,8 +8,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ldfmu.errors import InputError
+from ldfmu.io.doubts import as_flag
 from ldfmu.io.table import Table
+from ldfmu.io.units import HOUR
 from ldfmu.weather.records import Site
 from ldfmu.weather.zones import Zone, parse_zone
 
@@ -28,6 +29,7 @@ class Layout:
     standard_time: bool = False  # whether its clock keeps no summer time
     stamps: str = ""  # "within" its interval or at the "end"; else as for any table
     missing: str = ""  # a pattern for cells that hold no sound value
+    summed_over: float | None = None  # s, for radiation as an energy; else the records' interval
     complete: Callable[[Table, Site], None] | None = None  # whatever else it takes
 
 
@@ -56,9 +58,7 @@ def _complete_lcd(table: Table, site: Site) -> None:
     elif table.unit("temperature"):
         return
     else:
-        raise InputError(
-            f"{table.where('temperature', 0)}: the unit is unclear; give {table.unit_flag('temperature')}"
-        )
+        raise table.unit_doubt("temperature", f"{table.where('temperature', 0)}: the unit is unclear")
     units = dict.fromkeys(("temperature", "dew_point", "wet_bulb"), "degC" if metric else "degF")
     units |= dict.fromkeys(("pressure", "sea_level_pressure"), "hPa" if metric else "inHg")
     for name in units.keys() & table.found.keys():
@@ -78,10 +78,42 @@ def _complete_meteostat(table: Table, site: Site) -> None:
     if "time" in table and not table.unit("time") and not re.search(r"[-+]\d\d:\d\d$", table.text("time")[0]):
         table.notes.append(
             "the times are taken as UTC, as Meteostat's Python library gives them; if they are local, "
-            'give --column "time (local)=time"'
+            f"give {as_flag(table.adviser.flag('time', table.found['time'].number, ['local']))}"
         )
 
 
+def _complete_isd(table: Table, site: Site) -> None:
+    """Turn each value in tenths, with its quality code, into a number. MA1 has two, the station's last."""
+    for name, match in table.found.items():
+        if unit := _ISD_UNITS.get(match.heading.upper()):
+            if match.unit not in ("", unit):
+                cause = (
+                    f"{table.where(name, 0)}: NOAA writes this in tenths of {unit}, and not in {match.unit}"
+                )
+                raise table.unit_doubt(name, cause, [unit] * (unit in table.columns[name].units))
+            coded = {cell: re.search(r"([-+]?\d{4,5}),\w$", cell) for cell in set(table.cells[name])}
+            plain = {cell: f"{int(parts[1]) / 10}" if parts else cell for cell, parts in coded.items()}
+            table.cells[name] = [plain[cell] for cell in table.cells[name]]
+            table.found[name] = match._replace(unit=unit)
+
+
+def _complete_era5(table: Table, site: Site) -> None:
+    """Give the radiation its unit, and leave out ERA5-Land's, which is summed from the start of the day."""
+    for name in ("global_horizontal", "direct_horizontal"):
+        if name not in table or not table.has_values(name):
+            continue
+        values = table.numbers(name, allow_missing=True)
+        highest = np.nanmax(values)
+        falls = np.diff(values) < -1e-3 * highest
+        # A day's sum falls once, from near its highest to its start. An afternoon falls for hours.
+        if 0 < 20 * falls.sum() < len(values) and not (falls[1:] & falls[:-1]).any():
+            heading = table.found.pop(name).heading
+            table.notes.append(f"{heading!r} is left out, being summed over each day; give each hour's own")
+        elif not table.unit(name) and highest > 5000.0:  # else it has been converted to W/m2
+            table.found[name] = table.found[name]._replace(unit="J/m2")
+
+
+_ISD_UNITS = {"TMP": "degC", "DEW": "degC", "SLP": "hPa", "MA1": "hPa"}
 _METEOSTAT = Layout(
     "Meteostat",
     r"\btemp\b.*\brhum\b.*\b(?:wdir|prcp|pres)\b",
@@ -166,6 +198,36 @@ LAYOUTS = (
         standard_time=True,
         missing=r"[-+\d.]*s|\*+|M",  # suspect, or not reported
         complete=_complete_lcd,
+    ),
+    Layout(
+        "NOAA Integrated Surface Database",
+        r"(?is)\bTMP\b.*[-+]\d{4},\w\b",
+        {"DATE": "time", "NAME": "place", "TMP": "temperature", "DEW": "dew_point", "MA1": "pressure"},
+        clock=Zone(),
+        missing=r"(?:.*,)?(?:\+9999,\w|99999,\w|[-+]?\d{4,5},[2367])",  # not reported, suspect or wrong
+        complete=_complete_isd,
+    ),
+    Layout(
+        "ERA5",
+        r"(?im)^(?=.*\bt2m\b)(?=.*\b(?:d2m|valid_time)\b)",
+        {
+            **{"valid_time": "time", "t2m": "temperature", "d2m": "dew_point"},
+            **{"sp": "pressure", "msl": "sea_level_pressure", "ssrd": "GHI", "fdir": "direct_horizontal"},
+        },
+        clock=Zone(),
+        stamps="end",
+        summed_over=HOUR,
+        complete=_complete_era5,
+    ),
+    Layout(
+        "SolarAnywhere",
+        r"(?i)\bObservationTime ?\((?:LST|GMT)\)",
+        {
+            "Global Horizontal Irradiance (GHI) W/m2": "GHI (W/m2)",
+            "Direct Normal Irradiance (DNI) W/m2": "DNI (W/m2)",
+            "Diffuse Horizontal Irradiance (DIF) W/m2": "DHI (W/m2)",
+        },
+        standard_time=True,
     ),
     _METEOSTAT,
     replace(

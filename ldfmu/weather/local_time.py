@@ -6,7 +6,10 @@ import functools
 import numpy as np
 
 from ldfmu.core.jit import Array
+from ldfmu.io.doubts import as_flag
+from ldfmu.io.table import Table
 from ldfmu.io.units import HOUR
+from ldfmu.weather.columns import TIME_UNITS
 from ldfmu.weather.layouts import Layout
 from ldfmu.weather.records import Site
 from ldfmu.weather.timestamps import Times
@@ -44,6 +47,20 @@ def settle_clock(
         return seconds, 0.0
     notes.append(f"the times are moved from UTC{clock.offset:+g} to standard time, UTC{site.utc_offset:+g}")
     return seconds, (site.utc_offset - clock.offset) * HOUR
+
+
+def note_unmoved_times(table: Table, times: Times, site: Site, layout: Layout) -> None:
+    """Note that the site's offset, which the user has given, moves no time that names no zone."""
+    if times.zone or times.said_local or site.clock or layout.clock:
+        return
+    note = (
+        "the times name no zone, so they are taken as local, and the given offset from UTC does not move them"
+    )
+    name = next(name for name in ("time", "hour", "date") if name in times.used)
+    match = table.found[name]
+    remarks = ["UTC", *([match.unit] if match.unit and (match.mapped or match.unit in TIME_UNITS) else [])]
+    flag = table.adviser.flag(name, match.number, [", ".join(remarks)])
+    table.notes.append(f"{note}; if they are in UTC, give {as_flag(flag)}")
 
 
 def _summer_time(times: Times, zone: Zone) -> Array:

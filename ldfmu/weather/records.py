@@ -45,23 +45,27 @@ class Site:
     local_time: bool = True  # False if the times stay in UTC, for want of the site's offset
     damaged: dict[str, str] = field(default_factory=dict)  # by field, why it is not known
 
-    def set_from_text(self, name: str, text: str, where: str) -> None:
+    def set_from_text(self, name: str, text: str, where: str, decimal_mark: str = ".") -> None:
         """Set one of the numbers from a header's text. A fault leaves it unknown: it may not be needed."""
         try:
-            setattr(self, name, site_value(name, text))
+            setattr(self, name, site_value(name, text, decimal_mark))
         except ValueError as error:
             self.damaged[name] = f"{where}, {name}: {error}"
 
 
-def site_value(name: str, text: str) -> float | None:
-    """In degrees, hours or metres; None for a blank or a missing-value code. Raises ValueError."""
+def site_value(name: str, text: str, decimal_mark: str) -> float | None:
+    """Return degrees, hours or metres, or None for a blank or a missing-value code. Raises ValueError.
+
+    An elevation such as 1.609 is refused unless the `decimal_mark` of its file is known to be the point.
+    """
     if text.strip().casefold() in NO_VALUE:
         return None
     parts = _SITE_VALUE.fullmatch(text.strip()[:200])
     if not parts:
         raise ValueError(f"{text[:40]!r} is not a number")
     # Only an elevation can run into thousands.
-    value, mark = parse_number(parts[1], "." if name == "elevation" else ".,"), (parts[2] or "").casefold()
+    marks = ".," if name != "elevation" else decimal_mark.replace(",", "")
+    value, mark = parse_number(parts[1], marks), (parts[2] or "").casefold()
     if np.isnan(value) or value in (-999.0, -9999.0, 9999.0):
         return None
     value = -abs(value) if mark in ("s", "w") else to_si(value, "ft") if mark == "ft" else value
@@ -87,6 +91,9 @@ class Records:
     new_year_weekday: int = 6  # Sunday, as in the EPW files of typical years
     year: int | None = None  # of the first record, if the dates are real ones
     ends_known: bool = True  # False if the times may as well be the starts or middles of the intervals
+    # s from `time` to each clock whose midnight may show whether they are, the likeliest first
+    clocks: tuple[float, ...] = (0.0,)
+    unit_doubt: InputError | None = None  # the likelier cause, should the values be refused
     max_gap: float | None = None  # s; the longest that is filled, if the user has said
     columns: str = ""  # which of the file's were taken for what
     notes: list[str] = field(default_factory=list)  # assumptions that the user should hear of

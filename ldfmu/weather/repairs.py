@@ -9,6 +9,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
+from ldfmu.io.doubts import Doubt, Flag, Question
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.weather.records import DAY, HOUR, Integers, Mask, Records
@@ -22,7 +23,7 @@ _LOWEST_PRESSURE, _HIGHEST_PRESSURE = 30e3, 115e3  # Pa
 _PRESSURE_SWING = 0.12  # of the station's median; deep hurricanes reach this
 _ELEVATION_MISMATCH = 0.06  # of the standard pressure, or about 500 m
 _LOWEST_IRRADIANCE = -50.0  # W/m2; pyranometers read a little below zero at night
-_HIGHEST_IRRADIANCE = 1600.0
+HIGHEST_IRRADIANCE = 1600.0
 
 
 class RepairLog:
@@ -69,11 +70,12 @@ def too_long(gaps: Array, span: float, max_gap: float | None) -> Mask:
     return gaps > max_gap
 
 
-def gap_advice(longest: float, max_gap: float | None) -> str:
-    """The end of the message that refuses a gap."""
+def gap_doubt(cause: str, longest: float, max_gap: float | None) -> Doubt:
+    """Return the refusal of a gap, with the flag that fills all those up to `longest` [s]."""
     usual = f"{MAX_GAP / HOUR:g} h are filled, and a few of up to {_RARE_GAP / HOUR:g} h"
     rule = usual if max_gap is None else f"{max_gap / HOUR:g} h are filled"
-    return f"gaps of up to {rule}; to fill them all, give --max-gap {np.ceil(longest / HOUR):g}"
+    flag = Flag("max-gap", (f"{np.ceil(longest / HOUR):.0f}",))
+    return Doubt(Question("gap", f"{cause}; gaps of up to {rule}. To fill them all,", (flag,)))
 
 
 def _unfilled_gaps(valid: Mask, records: Records) -> list[slice]:
@@ -100,11 +102,11 @@ def fill_gaps(
         )
     if gaps := _unfilled_gaps(valid, records):
         gap, longest = gaps[0], max(gap.stop - gap.start for gap in gaps) * records.interval
-        raise InputError(
+        cause = (
             f"{records.path}, line {records.lines[gap.start]}, {field}: missing or impossible for "
-            f"{(gap.stop - gap.start) * records.interval / HOUR:g} h, to line {records.lines[gap.stop - 1]}; "
-            f"{gap_advice(longest, records.max_gap)}"
+            f"{(gap.stop - gap.start) * records.interval / HOUR:g} h, to line {records.lines[gap.stop - 1]}"
         )
+        raise gap_doubt(cause, longest, records.max_gap)
     repairs.add(f"{field} missing or impossible, interpolated", records.lines[present & ~valid])
     return interpolate_invalid(values, valid)
 
@@ -160,7 +162,8 @@ def repair_pressure(records: Records, present: Mask, repairs: RepairLog) -> tupl
             )
     elif elevation is None:
         if damage := records.site.damaged.get("elevation"):
-            raise InputError(f"{damage}; without a pressure it is needed, so give --elevation METRES")
+            flag = Flag("elevation", (), placeholder="METRES", stand_in="0")
+            raise Doubt(Question("elevation", f"{damage}. Without a pressure it is needed", (flag,)))
         elevation = 0.0
         repairs.note("no pressure or elevation was found, so sea level is assumed; give --elevation METRES")
     standard = air.pressure_at(elevation)
@@ -182,7 +185,7 @@ def repair_radiation(name: str, records: Records, present: Mask, repairs: Repair
     if name not in records.values:
         return None
     values, field = records.values[name], records.fields[name]
-    valid = (values >= _LOWEST_IRRADIANCE) & (values <= _HIGHEST_IRRADIANCE)
+    valid = (values >= _LOWEST_IRRADIANCE) & (values <= HIGHEST_IRRADIANCE)
     if not valid.any():
         return None
     if gaps := _unfilled_gaps(valid, records):

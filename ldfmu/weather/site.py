@@ -28,7 +28,7 @@ _ENTRY = re.compile(
 )
 
 
-def read_site(path: str, title: Sequence[str], patterns: Mapping[str, str]) -> Site:
+def read_site(path: str, title: Sequence[str], patterns: Mapping[str, str], decimal_mark: str) -> Site:
     """`patterns` are a layout's own, each with a group for the value of its field."""
     site = Site()
     for number, name, value in _entries(title, patterns):
@@ -40,7 +40,7 @@ def read_site(path: str, title: Sequence[str], patterns: Mapping[str, str]) -> S
         elif name in ("clock", "local") and value.upper() not in AMBIGUOUS_NAMES:
             _set_zone(site, name, value, where)
         elif name in ("latitude", "longitude", "elevation"):
-            site.set_from_text(name, value, where)
+            site.set_from_text(name, value, where, decimal_mark)
     return site
 
 

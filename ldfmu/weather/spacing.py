@@ -9,7 +9,7 @@ from ldfmu.errors import InputError
 from ldfmu.io.units import HOUR
 from ldfmu.weather.humidity import MEASURES
 from ldfmu.weather.records import MAX_RECORDS, Integers, Mask, Records, require
-from ldfmu.weather.repairs import MAX_GAP, RepairLog, gap_advice, too_long
+from ldfmu.weather.repairs import MAX_GAP, RepairLog, gap_doubt, too_long
 from ldfmu.weather.timeline import on_step
 
 
@@ -86,7 +86,5 @@ def _check_order_and_gaps(records: Records, index: Integers) -> None:
     require(-advance * interval < HOUR, path, lines, "time goes backwards; the records must be in order")
     gap = (advance - 1).astype(np.float64) * interval
     if (refused := too_long(gap, (index.max() + 1) * interval, records.max_gap)).any():
-        raise InputError(
-            f"{path}, line {lines[refused][0]}, time: {gap[refused][0] / HOUR:g} h of records are missing "
-            f"before this line; {gap_advice(gap.max(), records.max_gap)}"
-        )
+        cause = f"{path}, line {lines[refused][0]}, time: {gap[refused][0] / HOUR:g} h of records are missing"
+        raise gap_doubt(f"{cause} before this line", gap.max(), records.max_gap)

@@ -121,11 +121,12 @@ def on_step(time: Array, interval: float) -> Mask:
 
 
 def begin_in_the_year(records: Records, present: Mask) -> tuple[Records, Mask]:
-    """Evenly spaced records, with the times at the ends of their intervals and none before 1 January."""
+    """Return the records with the times at their ends, counted from the first record's New Year."""
     time, interval = records.time, records.interval
     if not records.ends_known:
         # If the first interval would begin on the day before, the times mark starts or middles.
-        time = time + max(interval - time[0] % DAY, 0.0)
+        phases = [phase for clock in records.clocks if (phase := (time[0] + clock) % DAY) <= interval]
+        time = time + (interval - phases[0] if phases else 0.0)
     moved = int((time[0] - interval) // interval)  # whole intervals from New Year to the start
     typical = records.year is None and len(time) * interval == (365 + (0 in records.leap_years)) * DAY
     if typical and 0 < abs(moved) * interval < DAY:
@@ -135,6 +136,15 @@ def begin_in_the_year(records: Records, present: Mask) -> tuple[Records, Mask]:
             records, time=time - moved * interval, lines=np.roll(records.lines, moved), values=values
         )
         return rolled, np.roll(present, moved)
+    days = 365 + (0 in records.leap_years)
+    if time[0] - interval >= days * DAY and records.year:  # another zone has taken it past New Year
+        return replace(
+            records,
+            time=time - days * DAY,
+            year=records.year + 1,
+            leap_years=frozenset(number - 1 for number in records.leap_years if number),
+            new_year_weekday=(records.new_year_weekday + days) % 7,
+        ), present
     if moved >= 0:
         return replace(records, time=time), present
     year = records.year and records.year - 1

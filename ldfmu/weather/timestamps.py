@@ -1,6 +1,7 @@
 """The time of each row of a weather table: time stamps, date columns or elapsed time."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.column_map import column_flag
+from ldfmu.io.doubts import Doubt, Question
+from ldfmu.io.headings import unit_among
 from ldfmu.io.table import Table
 from ldfmu.io.units import DAY, HOUR, MINUTE, to_si
 from ldfmu.weather import timeline
@@ -20,6 +22,10 @@ from ldfmu.weather.zones import AMBIGUOUS_NAMES, Zone, parse_zone
 _EXAMPLE = "write it like 2023-07-01 14:00"
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?")
 _SHORT_DATE = re.compile(r"\d\d[-/.]\d\d?[-/.]\d\d?(?!\d)")
+_BOUND = re.compile(r"(?i)(?<![a-z])(?:(?P<start>start|begin(?:ning)?)|end(?:ing)?)(?![a-z])")
+_LOCAL = ("local", "lst", "local time")
+_ORDER = re.compile(r"(?i)(d)d?\Wm|mm?\Wd")  # as in "date (dd/mm/yyyy)"
+_KNOWN = re.compile(rf"(?i)^(?:{'|'.join(TIME_UNITS)}|start|end)$|dd?\Wm|mm?\Wd")
 _SPREADSHEET_DAYS = (15_000.0, 80_000.0)  # the years 1941 to 2119
 _UNIX_SECONDS = (1e8, 5e9)
 
@@ -40,6 +46,7 @@ class Times:
     zone: Zone | None = None  # of the clock, if the times or their heading name it
     zone_is_local: bool = False  # whether summer time shows that a clock on UTC is the site's own
     said_local: bool = False  # whether the heading says so
+    marks: str = ""  # "start" or "end" of each interval, if the heading or the map says which
     used: dict[str, str] = field(default_factory=dict)  # the columns, each with its unit
 
     @property
@@ -65,11 +72,51 @@ def read_times(table: Table) -> tuple[Table, Times]:
     if any(zones):
         _apply_zones(table, times, zones)
     for name in used:
-        remark = table.unit(name)
-        times.said_local |= remark.casefold() in ("local", "lst", "local time")
-        if not any(zones) and re.match("[A-Za-z]", remark) and remark.upper() not in AMBIGUOUS_NAMES:
-            times.zone = times.zone or parse_zone(remark)
+        _apply_remarks(table, name, times, zoned=any(zones))
     return table, times
+
+
+def _apply_remarks(table: Table, name: str, times: Times, *, zoned: bool) -> None:
+    """Take the zone and the stamps' place from a column's map and heading. `zoned` stamps name their own."""
+    for remark in _remarks(table, name):
+        local = remark.casefold() in _LOCAL
+        zone = (
+            parse_zone(remark)
+            if re.match("[A-Za-z]", remark) and remark.upper() not in AMBIGUOUS_NAMES
+            else None
+        )
+        mapped = table.found[name].mapped and remark not in table.heading(name)
+        if not (zoned or times.zone or times.said_local):
+            times.zone, times.said_local = zone, local
+        if mapped and zoned and (local or zone not in (None, times.zone)):
+            table.notes.append(f"{remark!r} in the map has no effect, since the times name their own zone")
+        elif mapped and not (local or zone or _KNOWN.search(remark)):
+            table.notes.append(f"{remark!r} in the map of {name} is not understood, and has no effect")
+    if bound := _BOUND.search(f"{table.unit(name)} {table.heading(name)}"):
+        times.marks = "start" if bound["start"] else "end"
+
+
+def _remarks(table: Table, name: str) -> list[str]:
+    """Return what the map and the heading say of a column in brackets, as in "time (UTC, start)"."""
+    return [remark for remark in re.split(r", *(?!\d)", table.unit(name)) if remark]
+
+
+def _time_unit(table: Table) -> str:
+    """Return the unit of the column "time", or "" if it states none."""
+    units = {unit for text in _remarks(table, "time") if (unit := unit_among(text, TIME_UNITS))}
+    if len(units) > 1:
+        raise InputError(f"{table.where('time', 0)}: the map and the heading state different units")
+    return "".join(units)
+
+
+def _doubt(table: Table, name: str, cause: str, units: Sequence[str]) -> Doubt:
+    """Return the refusal that suggests the first of `units` for a column, beside what its map says."""
+    match = table.found[name]
+    kept = [remark for remark in _remarks(table, name) if match.mapped and remark not in match.heading]
+    flag = table.adviser.flag(name, match.number, [", ".join([units[0], *kept])])
+    return Doubt(
+        Question(name, f"{table.where(name, 0)}: {cause}", (flag._replace(other_units=tuple(units[1:])),))
+    )
 
 
 def _read_dates(table: Table, used: dict[str, str]) -> tuple[_Dates | None, list[str]]:
@@ -101,7 +148,7 @@ def _is_time_of_day(table: Table) -> bool:
 
 def _is_hhmm(table: Table) -> bool:
     """Whether the times are numbers such as 1430, as Campbell's loggers write them."""
-    if "time" not in table or table.unit("time") in TIME_UNITS:
+    if "time" not in table or _time_unit(table):
         return False
     if not _PLAIN_NUMBER.fullmatch(table.text("time")[0]):
         return False
@@ -114,7 +161,7 @@ def _stamps(table: Table, name: str, used: dict[str, str]) -> list[str]:
     cells = table.text(name)
     if is_compact(cells[0]) or not _PLAIN_NUMBER.fullmatch(cells[0]):
         return cells
-    numbers, unit = table.numbers(name), table.unit(name)
+    numbers, unit = table.numbers(name), _time_unit(table) if name == "time" else ""
     days = _SPREADSHEET_DAYS[0] < numbers.min() <= numbers.max() < _SPREADSHEET_DAYS[1]
     if days and unit not in ("s", "min", "h") and np.abs(np.diff(numbers)).min(initial=1.0) <= 1.0:
         used[name], start, seconds, zone = "a spreadsheet's days", "1899-12-30", numbers * DAY, ""
@@ -135,13 +182,16 @@ def _elapsed_seconds(table: Table, used: dict[str, str]) -> Array:
         return _seconds_from_hours(table, used)
     if _is_time_of_day(table):
         table.require("date")
-    seconds, used["time"] = table.numbers("time"), table.unit("time") or "s"
+    seconds, used["time"] = table.numbers("time"), _time_unit(table) or "s"
     # Steps of 300 and more can only be seconds; smaller ones may be minutes, hours or days.
-    unclear = not table.unit("time") and (len(seconds) < 2 or abs(np.median(np.diff(seconds))) < 300.0)
-    if unclear or used["time"] not in TIME_UNITS:
-        flag = column_flag("time", "h", table.found["time"])
-        raise InputError(
-            f"{table.where('time', 0)}: the unit is unclear; state it as in {flag}, or {_EXAMPLE}"
+    step = abs(float(np.median(np.diff(seconds)))) if len(seconds) > 1 else 0.0
+    unknown = [
+        remark for remark in _remarks(table, "time") if not (_KNOWN.search(remark) or parse_zone(remark))
+    ]
+    if not _time_unit(table) and (step < 300.0 or set(map(str.casefold, unknown)).difference(_LOCAL)):
+        units = [unit for unit in ("h", "min", "s", "d") if 0.5 <= to_si(step, unit) <= timeline.MAX_INTERVAL]
+        raise _doubt(
+            table, "time", f"the unit is unclear. Either {_EXAMPLE}, or to state it,", units or ["h"]
         )
     return to_si(seconds, used["time"])
 
@@ -189,17 +239,17 @@ def _times_of_day(table: Table, used: dict[str, str]) -> tuple[Array, list[str]]
     if _is_time_of_day(table):
         return _clock_times(table, "time")
     numbers = table.numbers("time")
-    if table.unit("time") in TIME_UNITS:
-        used["time"] = table.unit("time")
-        return to_si(numbers, table.unit("time")), []
+    if unit := _time_unit(table):
+        used["time"] = unit
+        return to_si(numbers, unit), []
     if numbers.max() <= 1.0 and (numbers % 1.0).any():
         used["time"] = "shares of a day"
         return np.round(numbers * DAY / MINUTE) * MINUTE, []
     if _is_hhmm(table):
         used["time"] = "hhmm"
         return numbers // 100.0 * HOUR + numbers % 100.0 * MINUTE, []
-    flag = column_flag("time", "h", table.found["time"])
-    raise InputError(f"{table.where('time', 0)}: write the time of day like 14:00, or give {flag}")
+    units = [unit for unit in ("h", "min", "s") if to_si(numbers.max(), unit) <= DAY]
+    raise _doubt(table, "time", "write the time of day like 14:00, or to state its unit,", units or ["s"])
 
 
 def _dates_from_parts(table: Table, used: dict[str, str]) -> _Dates:
@@ -235,6 +285,8 @@ def _dates_from_stamps(
             raise InputError(f"{table.where(name, row)}: {stamp[:40]!r} is not a time; {_EXAMPLE}") from None
         zones.append(distinct.setdefault(zone, zone))
     year, month, day, ambiguous, clocks = parts.T
+    if name == "date" and not clocks.any() and len(set(stamps)) < len(stamps):
+        table.require("time", "hour")
     if not clocks.any() and ("hour" in table or (name == "date" and "time" in table)):
         clocks, zones = _times_of_day(table, used)
     first, second = (month, day) if ambiguous.all() else (day, month)
@@ -253,18 +305,20 @@ def _dates_from_stamps(
 def _day_comes_first(table: Table, name: str, first: Array, second: Array) -> bool:
     """Whether 01/02/2023 is in February. From one day to the next it is the day that changes."""
     first_changes, second_changes = np.count_nonzero(np.diff(first)), np.count_nonzero(np.diff(second))
+    stated = _ORDER.search(table.unit(name))
     if first.max() > 12 or second.max() > 12:
-        return bool((first > 12).sum() > (second > 12).sum())
-    if first_changes != second_changes or (first == second).all():
-        return bool(first_changes > second_changes)
-    stated = re.search(r"(d)d?\Wm|mm?\Wd", table.unit(name).casefold())  # as in "date (dd/mm/yyyy)"
-    if not stated:
-        flag = column_flag(name, "dd/mm", table.found[name])
-        raise InputError(
-            f"{table.where(name, 0)}: the day and the month could be either way round; "
-            f"say which as in {flag}, or {_EXAMPLE}"
-        )
-    return bool(stated[1])
+        day_first = bool((first > 12).sum() > (second > 12).sum())
+    elif first_changes != second_changes or (first == second).all():
+        day_first = bool(first_changes > second_changes)
+    elif stated:
+        return bool(stated[1])
+    else:
+        cause = f"the day and the month could be either way round. Either {_EXAMPLE}, or to say which,"
+        raise _doubt(table, name, cause, ["dd/mm", "mm/dd"])
+    if stated and bool(stated[1]) != day_first and (first != second).any():
+        order = "dd/mm" if day_first else "mm/dd"
+        table.notes.append(f"{table.heading(name)!r} is read as {order}, as its dates show, not as stated")
+    return day_first
 
 
 def _apply_zones(table: Table, times: Times, names: list[str]) -> None:

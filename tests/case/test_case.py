@@ -217,3 +217,24 @@ def test_a_flow_may_be_a_volume_flow_only_at_a_port_for_air():
             assert to_si(KEYS[name], "1 m3/s") == pytest.approx(1.2)
             taken.append(name)
     assert taken == ["regenerator_air_m_flow", "air_in_m_flow", "exhaust_air_m_flow"] and len(flows) > 4
+
+
+@pytest.mark.parametrize(("name", "month"), [("October", 10), ("MAY", 5), ("Sept.", 9), ("Dec", 12)])
+def test_a_month_may_be_spelt_out(name, month):
+    case = ldfmu.load_case({"schedule_first_month": name, "heat_last_month": name})
+    assert case["schedule_first_month"] == case["heat_last_month"] == month
+
+
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a"', " 'a' "])
+def test_a_key_of_very_many_parts_is_refused_before_it_is_parsed(tmp_path, line, part):
+    (tmp_path / "deep.toml").write_text("w_set = 0.009\n" + line.format(".".join([part] * 2_000)))
+    with pytest.raises(ldfmu.InputError, match=r"deep\.toml, line 2: .*limit of 12 dotted parts"):
+        ldfmu.load_case(tmp_path / "deep.toml")
+
+
+def test_a_mapping_that_holds_itself_is_refused():
+    endless = {}
+    endless["a"] = endless
+    with pytest.raises(ldfmu.InputError, match="is not a key of a case"):
+        ldfmu.load_case(endless)

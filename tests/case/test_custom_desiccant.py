@@ -1,5 +1,6 @@
 """A desiccant from the user's table: how well it stands in for a known one, and what is refused."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -102,3 +103,26 @@ def test_rate_fit_and_sweep_take_it(tmp_path):
     )
     [swept] = ldfmu.sweep(case, {"w_set": [0.009]}, jobs=1)["regeneration_heat_kWh"]
     assert swept == approx(heat(case))
+
+
+def test_the_suggested_key_chooses_the_mass_fraction_beside_a_mole_fraction(tmp_path):
+    columns = columns_of("LiCl")
+    clean = ldfmu.load_case({"desiccant_table": written(tmp_path, columns)})
+    written(tmp_path, columns | {"x": columns["x"] / 2, "w": columns["x"]})
+    (path := tmp_path / "case.toml").write_text('desiccant_table = "desiccant.csv"\n')
+    with pytest.raises(ldfmu.InputError, match="not its mole fraction") as refusal:
+        ldfmu.load_case(path)
+    key = re.search(r"; give (.*) with 'x' or 'w'", str(refusal.value))[1]
+    path.write_text(path.read_text() + key.replace("HEADING", "w"))
+    assert ldfmu.load_case(path).given == clean.given
+    with pytest.raises(ldfmu.InputError, match=r"desiccant_sheet .*must be given together with it"):
+        ldfmu.load_case({"desiccant_sheet": "July"})
+
+
+@pytest.mark.parametrize(
+    "head", ["Vapour pressure (kPa)\nT (C),30 %,35 %,40 %", "T (C),x=0.3,x=0.35,x=0.4", ",30,35,40"]
+)
+def test_a_grid_of_temperature_by_concentration_is_called_one(tmp_path, head):
+    (tmp_path / "grid.csv").write_text(f"{head}\n20,0.98,0.65,0.42\n40,3.2,2.2,1.5\n")
+    with pytest.raises(ldfmu.InputError, match=r"grid\.csv, line \d: .*a grid of one quantity by two others"):
+        ldfmu.load_case({"desiccant_table": tmp_path / "grid.csv"})

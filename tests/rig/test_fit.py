@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from fmpy import simulate_fmu
 from scipy import optimize
@@ -310,7 +311,7 @@ def test_rows_that_cannot_be_fitted_are_named_and_left_out(tmp_path, caplog):
     assert (result.case["dehumidifier_ntu"], result.case["dehumidifier_lewis"]) == pytest.approx(
         (1.2, 1.0), 1e-3
     )
-    with pytest.raises(ldfmu.InputError, match="nothing to fit"):
+    with pytest.raises(ldfmu.InputError, match="no column 'air_out_w' or 'air_out_RH'"):
         fit(runs(tmp_path, 5, spoil=lambda columns: columns.pop("air_out_w")))
 
 
@@ -331,3 +332,51 @@ def test_packing_b_400_is_predicted_as_the_docs_say(reference, tmp_path, monkeyp
         }
         assert stated and {model: found[mode, model] for model in stated} == pytest.approx(stated, abs=0.06)
     assert [model for (_, model), row in rows.items() if row["chosen"] == "1"] == ["transfer_factor", "ntu"]
+
+
+def test_runs_that_contradict_the_rest_are_named_and_their_fit_is_not_recommended(tmp_path, capsys, caplog):
+    def spoil(columns):
+        columns["air_out_w"][[1, 6]] = columns["air_in_w"][[1, 6]] - 0.001
+
+    command = ["fit", str(runs(tmp_path, 9, 0.01, spoil, ntu=2.0)), "--out", str(tmp_path)]
+    assert main(command) == 0
+    said = capsys.readouterr().out
+    assert "Do not use this fit" in said and "Give fitted.toml" not in said
+    assert re.search(r"runs\.csv, line 3, 8: far from .* give --robust", caplog.text)
+    assert (tmp_path / "fitted.toml").read_text(encoding="utf-8").startswith("# Do not use this fit.")
+    assert (
+        main([*command, "--robust", "--model", "ntu"]) == 0 and "Give fitted.toml" in capsys.readouterr().out
+    )
+    assert ldfmu.load_case(tmp_path / "fitted.toml")["dehumidifier_ntu"] == pytest.approx(2.0, rel=0.03)
+
+
+def test_scatter_is_no_cause_for_a_caution_until_the_fit_predicts_nothing(tmp_path):
+    def noise(columns):
+        columns["air_out_w"] = columns["air_in_w"] - np.linspace(0.001, 0.009, 8)
+
+    assert fit(runs(tmp_path, 8, 0.08, ntu=2.0)).cautions == []
+    [caution] = fit(runs(tmp_path, 8, spoil=noise, ntu=2.0)).cautions
+    assert "misses the moisture transferred by" in caution and "line 2" in caution
+
+
+def test_each_of_several_files_is_a_group_to_hold_out(tmp_path, capsys, caplog):
+    def by_day(columns):
+        columns["air_out_w"][4] = np.nan
+        columns["day"] = np.arange(9) // 3
+
+    merged = runs(tmp_path, 9, 0.05, by_day, ntu=1.2)
+    header, *rows = (line.split(",")[:-1] for line in merged.read_text(encoding="utf-8").splitlines())
+    days = [tmp_path / f"day{number}.xlsx" for number in range(3)]
+    for number, path in enumerate(days):
+        book = openpyxl.Workbook()
+        for row in (header, *rows[3 * number : 3 * number + 3]):
+            book.active.append(row[::-1] if number else row)
+        book.save(path)
+    assert fit(days).models == fit(merged).models
+    assert "day1.xlsx, sheet 'Sheet', line 3: left out" in caplog.text
+    for names in (map(str, days), [str(tmp_path / "day*.xlsx")]):
+        assert main(["fit", *names, "--out", str(tmp_path)]) == 0 and "8 points" in capsys.readouterr().out
+    with pytest.raises(ldfmu.InputError, match="given twice"):
+        fit([*days, days[0]])
+    with pytest.raises(ldfmu.InputError, match=r"only one of .* has values of air_out_T"):
+        fit([days[0], runs(tmp_path, 4, spoil=lambda columns: columns.pop("air_out_T"))])

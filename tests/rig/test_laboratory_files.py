@@ -84,7 +84,7 @@ def test_each_form(tmp_path, expected, form):
 
 def test_an_outlet_is_never_taken_for_the_inlet_unless_it_is_mapped(tmp_path, expected):
     path = written(tmp_path, CLEAN.replace("sol_in_T", "T_sol 出口"))
-    with pytest.raises(ldfmu.InputError, match=re.escape('--column "sol_in_T (C)=')):
+    with pytest.raises(ldfmu.InputError, match="no column 'sol_in_T'"):
         outlets(path)
     assert outlets(path, columns={"sol_in_T (C)": "#5"}) == approx(expected)
 
@@ -108,7 +108,9 @@ def workbook(path, *titles):
 def test_a_workbooks_only_table_is_found_and_one_of_several_must_be_chosen(tmp_path, expected):
     assert outlets(workbook(tmp_path / "one.xlsx", "July")) == approx(expected)
     path = workbook(tmp_path / "two.xlsx", "June", "July")
-    with pytest.raises(ldfmu.InputError, match=r"'June', 'July' may each be meant.*--sheet 2"):
+    with pytest.raises(
+        ldfmu.InputError, match=r"'June', 'July' may each be meant.*--sheet NAME with '2' or '3'"
+    ):
         outlets(path)
     assert outlets(path, sheet="july") == approx(expected)
 

@@ -1,5 +1,6 @@
 import csv
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -212,3 +213,61 @@ def test_models_lists_every_choice_and_explains_one(capsys):
     assert all(f"`{name}`" in listed for name in (*rating.MODELS, *rating.MASS_TRANSFER))
     assert "**Withheld:**" in listed and "t_w" in listed
     assert main(["models", "gau"]) == 2 and "did you mean 'gao'" in capsys.readouterr().err
+
+
+def test_a_flow_by_volume_is_suggested_as_one_and_never_taken_as_a_mass_flow(tmp_path):
+    volumes = np.multiply(humid(psychrolib.GetMoistAirVolume), (3600, 1800))
+    path = table(tmp_path, ["air_in_m_flow"], **{"Blower (m3/h)": volumes})
+    flag = re.escape('--column "air_in_V_flow (m3/h)=Blower (m3/h)"')
+    for columns in ({}, {"air_in_m_flow (kg/s)": "#6"}, {"air_in_m_flow": "#6"}):
+        with pytest.raises(ldfmu.InputError, match=flag):
+            rate(path, columns=columns)
+        rated = rate(path, columns=columns | {"air_in_V_flow (m3/h)": "Blower (m3/h)"}).table
+        assert rated["air_in_m_flow_kg_s"] == pytest.approx(CLEAN["air_in_m_flow"], rel=5e-4)
+
+
+@pytest.mark.parametrize("heading", ["Blower (kg/min)", "Blower_kg_min", "Blower (t/h)", "Blower_m3_h"])
+def test_a_map_that_contradicts_the_heading_is_refused(tmp_path, heading):
+    path = table(tmp_path, ["air_in_m_flow"], **{heading: (3.6, 1.8)})
+    with pytest.raises(ldfmu.InputError, match=r"the map says kg/s, but|cannot be air_in_m_flow"):
+        rate(path, columns={"air_in_m_flow (kg/s)": heading})
+
+
+def test_one_message_has_every_flag_with_units_that_fit_the_values(tmp_path, capsys):
+    headings = ("T_a_in", "x_a_in", "m_a_in", "T_ds_in", "xi_ds_in", "m_ds_in")
+    path = table(tmp_path, CLEAN, **dict(zip(headings, CLEAN.values(), strict=True)), x_a_o_exp=(0.008, 0.05))
+    command = ["rate", str(path), "--out", str(tmp_path / "out")]
+    assert main(command) == 2
+    flags = shlex.split(capsys.readouterr().err.partition("If each is right, add:")[2])
+    assert flags[1::2] == [
+        *("sol_in_T (K)=T_ds_in", "sol_in_x (fraction)=xi_ds_in"),
+        *("sol_in_m_flow (kg/s)=m_ds_in", "air_in_m_flow (kg/s)=m_a_in"),
+    ]
+    assert main([*command, *flags]) == 0 and "air_out_w from 'x_a_o_exp'" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"air_in_w": ("", ""), "air_in_RH (fraction)": humid(psychrolib.GetRelHumFromHumRatio)},
+        {"air_in_w": (0.018, "#DIV/0!"), "air_in_RH (fraction)": humid(psychrolib.GetRelHumFromHumRatio)},
+        {"air_in_T": ("", ""), "T_air (C)": (30, 32)},
+        {"p (kPa)": ("", ""), "water_in_T (C)": ("", ""), "air_out_RH": ("", "")},
+        {"p (Pa)": (101325, "M"), "air_out_w": (0.008, "#DIV/0!")},
+    ],
+)
+def test_blanks_and_error_cells_refuse_nothing_that_the_table_can_do_without(tmp_path, columns):
+    rated = rate(table(tmp_path, **columns)).table
+    assert rated["water_removed_kg_s"] == pytest.approx([o["water_removed"] for o in expected()], rel=5e-4)
+
+
+def test_a_mapped_measure_is_used_before_a_known_one_and_an_idle_map_is_named(tmp_path, caplog):
+    path = table(tmp_path, probe=(50, 40))
+    by_hand = [psychrolib.GetHumRatioFromRelHum(T, RH, 101325.0) for T, RH in ((30, 0.5), (32, 0.4))]
+    assert rate(path, columns={"air_in_RH (%)": "probe"}).table["air_in_w"] == pytest.approx(
+        by_hand, rel=5e-4
+    )
+    rate(path, columns={"air_in_RH (%)": "probe", "air_in_w": "#2"}, sheet="July")
+    assert (
+        "map of air_in_RH to 'probe' has no effect" in caplog.text and "'July' has no effect" in caplog.text
+    )

@@ -151,7 +151,7 @@ def test_a_heading_that_is_not_known_is_mapped_by_the_flag_that_the_refusal_prin
         table("time,AHU1 AI-3,RH (%),Δp (mbar)", "2023-07-01 {h}:00,82.4,80,840"), encoding="utf-8"
     )
     command = ["run", "--weather", str(path), "--out", str(tmp_path / "out"), "--via", "direct"]
-    assert main(command) == 2 and '--column "temperature (degC)=HEADING"' in capsys.readouterr().err
+    assert main(command) == 2 and '--column "temperature (degF)=AHU1 AI-3"' in capsys.readouterr().err
     assert main([*command, "--column", "temperature (degF)=AHU1 AI-3"]) == 0
     said = "".join(capsys.readouterr())
     assert "temperature from 'AHU1 AI-3' in degF" in said and "not used: 'Δp (mbar)'" in said
@@ -256,3 +256,109 @@ def test_a_mapped_time_of_day_goes_with_the_day_of_the_year(tmp_path, clock):
     text = table("Year,DOY,MST,Air Temperature [deg C],Rel Humidity [%]", f"2023,182,{clock},28,80")
     weather = read(tmp_path, text, columns={"time": "MST"})
     assert weather.time / 3600 == approx(JULY + np.arange(10, 14))
+
+
+ISD = table(
+    '"STATION","DATE","ELEVATION","TMP","DEW","SLP","MA1"',
+    '"1","2023-07-01T{h}:00:00","1550.0","+0280,1","+0242,5","10132,1","10132,1,08400,1"',
+    tail='"1","2023-07-01T23:59:00","1550.0","+9999,9","+9999,9","99999,9",""\n',
+)
+
+
+@pytest.mark.parametrize("columns", [{}, {"temperature": "TMP"}])
+def test_noaas_integrated_surface_database_is_in_tenths_with_quality_codes(tmp_path, columns):
+    text = ISD.replace('T11:00:00","1550.0","+0280,1"', 'T11:00:00","1550.0","+0450,3"')  # marked as wrong
+    weather = read(tmp_path, text, columns=columns, utc_offset=-7)
+    assert weather.T == approx([301.15] * 4) and weather.w == approx(AT_84_KPA, rel=3e-3)
+    assert (weather.time[0] / 3600, weather.p[0], weather.repairs) == (JULY + 3, 84e3, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "message"),
+    [
+        (ISD.replace("TMP", "Temp"), {}, r"'\+0280,1' looks like a value in tenths and a quality code"),
+        (ISD, {"temperature (K)": "TMP"}, "NOAA writes this in tenths of degC"),
+        (table("time_h,T,RH (%)", "{h},2{h},80"), {}, "whole numbers may be tenths of a degree"),
+    ],
+)
+def test_tenths_of_a_degree_are_never_taken_for_kelvin(tmp_path, text, columns, message):
+    with pytest.raises(ldfmu.InputError, match=message):
+        read(tmp_path, text, columns=columns)
+
+
+def era5(joules, hours=range(48)):
+    rows = (
+        f"2023-07-{1 + h // 24:02} {h % 24:02}:00:00,297.35,301.15,84000,{joules[h]},1.3,104" for h in hours
+    )
+    return "\n".join(["valid_time,d2m,t2m,sp,ssrd,latitude,longitude", *rows])
+
+
+SUN = np.maximum(800.0 * np.cos(2 * np.pi * (np.arange(48) - 5.5) / 24), 0.0).round()  # W/m2
+
+
+@pytest.mark.parametrize("columns", [{}, {"time": "valid_time", "dew_point (K)": "d2m"}])
+@pytest.mark.parametrize("every", [1, 3])
+def test_era5_is_in_utc_with_the_joules_of_the_hour_before(tmp_path, columns, every):
+    weather = read(tmp_path, era5(3600 * SUN, range(0, 48, every)), columns=columns, utc_offset=8)
+    assert weather.time / 3600 == approx(JULY + 8 + np.arange(0, 48, every))
+    assert weather.global_horizontal == approx(SUN[::every]) and weather.w == approx(AT_84_KPA, rel=3e-3)
+
+
+def test_the_daily_sums_of_era5_land_are_not_taken_for_sunshine(tmp_path):
+    sums = np.roll(np.cumsum(np.roll(360 * SUN, -1).reshape(2, 24), axis=1).ravel(), 1)
+    weather = read(tmp_path, era5(sums))
+    assert weather.global_horizontal is None and "summed over each day" in weather.warning
+
+
+def test_solaranywhere_gives_its_radiation(tmp_path):
+    head = (
+        '0,Town,NA,-7,35.1,-106.6,1550,"Type: Timeseries"\n'
+        "ObservationTime(LST),Global Horizontal Irradiance (GHI) W/m2,Direct Normal Irradiance (DNI) W/m2,"
+        "AmbientTemperature (deg C),Relative Humidity (%),Clear Sky GHI,"
+        "Diffuse Horizontal Irradiance (DIF) W/m2"
+    )
+    weather = read(tmp_path, table(head, "07/14/2023 {h}:00,500,600,28,80,900,100"))
+    assert (weather.global_horizontal[0], weather.direct_normal[0], weather.diffuse_horizontal[0]) == (
+        500,
+        600,
+        100,
+    )
+
+
+def test_radiation_under_an_unknown_heading_is_pointed_out(tmp_path):
+    weather = read(tmp_path, table("time_h,T (C),RH (%),Pyranometer (W/m2)", "{h},28,80,500"))
+    assert '--column "global_horizontal (W/m2)=Pyranometer (W/m2)"' in weather.warning
+
+
+def test_tmy2_with_a_space_in_the_citys_name(tmp_path):
+    record = " 850701{h}" + "0" * 8 + "0500?00600?00100?0" + "0" * 32 + "0280A70242A7080A70840A7" + "0" * 52
+    text = table(" 23050 SANTA FE               NM  -7 N 35 06 W 106 36  1550", record)
+    weather = read(tmp_path, text)
+    assert (weather.place, weather.latitude, weather.longitude) == ("SANTA FE, NM", 35.1, -106.6)
+    assert weather.time / 3600 == approx(JULY + np.arange(10, 14)) and weather.direct_normal[0] == 600.0
+    assert weather.w == approx(AT_84_KPA, rel=2e-3)
+    with pytest.raises(ldfmu.InputError, match="line 5: a TMY2 record has 142 characters"):
+        read(tmp_path, text[:-60])
+
+
+@pytest.mark.parametrize("cell", ["M", "#DIV/0!", "#VALUE!", "***"])
+def test_a_code_for_no_reading_is_a_gap(tmp_path, cell):
+    text = table("time_h,T (C),RH (%),p (hPa)", "{h},28,80,840").replace("11,28,80,840", f"11,28,80,{cell}")
+    rows = epw_rows()
+    rows[5][9] = cell
+    for weather in (read(tmp_path, text), read(tmp_path, epw_text(rows))):
+        assert weather.repairs == 1 and np.ptp(weather.p) < 300.0
+
+
+def test_a_blank_column_gives_way_to_a_full_one(tmp_path):
+    head = "time_h,Outdoor T (C),T (C),w (g/kg),specific humidity (g/kg),p (hPa)"
+    weather = read(tmp_path, table(head, "{h},,28,,22.72,840"))
+    assert weather.T == approx(301.15) and weather.w == approx(AT_84_KPA, rel=1e-3)
+
+
+def test_the_advice_for_a_loggers_hhmm_is_no_count_of_hours(tmp_path):
+    text = table("Year,DOY,MST,T (C),RH (%),Battery [VDC]", "2023,182,{h}00,28,80,13")
+    with pytest.raises(ldfmu.InputError, match=r'give --column "time=MST"\. These'):
+        read(tmp_path, text)
+    with pytest.raises(ldfmu.InputError, match=r"no column 'relative_humidity' .*no unused one fits"):
+        read(tmp_path, text.replace("RH (%)", "Wind_m/s (avg)"), columns={"time": "MST"})

@@ -335,12 +335,14 @@ REFUSED = {
     "not in the weather layout": "#1\ndouble tab1(2,3)\n0 20 50\n3600 21 50\n",
     "'temp': the unit is unclear": table({"temp": T * 1.8 + 32}, without=["T (degC)"]),
     "'w': the unit is unclear": table({"w": W * 1000}, without=["RH (%)"]),
-    r"T \(degC\): missing or impossible in every record": table({"T (degC)": T + 273.15}),
+    r'do not fit degC; give --column "temperature \(K\)=': table({"T (degC)": T + 273.15}),
     r"T \(F\): missing or impossible for 7 h": table(
         {"T (F)": [-99.9] * 7 + [80] * 65}, without=["T (degC)"]
     ),
-    r"RH \(%\): the air would have about 1 %": table({"RH (%)": RH / 100}),
-    r"w \(g/kg\): the air would have about 1 %": table({"w (g/kg)": W}, without=["RH (%)"]),
+    r'do not fit %; give --column "relative_humidity \(fraction\)=': table({"RH (%)": RH / 100}),
+    r'do not fit g/kg; give --column "humidity_ratio \(kg/kg\)=': table({"w (g/kg)": W}, without=["RH (%)"]),
+    r"T \(degC\): missing or impossible in every record": table({"T (degC)": T + 1000.0}),
+    r"RH \(%\): the air would have about 1 %": table({"RH (%)": RH / 1e4}),
     "'humidity' needs one of the units %, fraction, kg/kg": table({"humidity": RH}, without=["RH (%)"]),
     "no column 'relative_humidity' or 'dew_point'": table(without=["RH (%)"]),
     "'time': the unit is unclear": table({"time": range(72)}),

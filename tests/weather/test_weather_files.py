@@ -1,5 +1,6 @@
 """Real weather files, against values taken from their text with psychrolib."""
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -31,7 +32,6 @@ def fields(path, *indices, header=8):
         ("campinas_latin1_south.epw", 8760, 3600),
         ("guilford_30min.epw", 8760, 1800),
         ("new_orleans_32_columns.epw", 8760, 3600),
-        ("pvgis_45n_8e.epw", 8760, 3600),
     ],
 )
 def test_whole_years(reference, name, hours, interval):
@@ -46,6 +46,34 @@ def test_whole_years(reference, name, hours, interval):
     np.testing.assert_array_equal(weather.global_horizontal, radiation)
     expected = list(map(psychrolib.GetHumRatioFromRelHum, T, humidity / 100.0, p))
     np.testing.assert_allclose(weather.w, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"weather_utc_offset": 2}])
+def test_the_epw_of_pvgis_is_the_year_of_its_csv(reference, options):
+    epw = read_weather(reference / "weather/pvgis_45n_8e.epw", options)
+    csv = read_weather(reference / "weather/services/pvgis_45n_8e.csv", {"weather_utc_offset": 1} | options)
+    for name in ARRAYS:
+        np.testing.assert_allclose(getattr(epw, name), getattr(csv, name), rtol=1e-12, err_msg=name)
+    assert (epw.utc_offset, epw.repairs, len(epw.time)) == (csv.utc_offset, 0, 8760)
+    assert "moved from UTC" in epw.warning
+
+
+def test_a_tmy2_year_is_as_pvlib_reads_it(missing):
+    if not importlib.util.find_spec("pvlib"):
+        missing("pvlib is not installed")
+    import pvlib
+
+    path = Path(pvlib.__file__).parent / "data/12839.tm2"
+    weather, (theirs, site) = read_weather(path), pvlib.iotools.read_tmy2(path)
+    np.testing.assert_array_equal(weather.time, 3600 * np.arange(1, 8761))
+    np.testing.assert_allclose(weather.T, theirs["DryBulb"] / 10.0 + 273.15)
+    np.testing.assert_array_equal(weather.p, theirs["Pressure"] * 100.0)
+    sunshine = [weather.global_horizontal, weather.direct_normal, weather.diffuse_horizontal]
+    np.testing.assert_array_equal(sunshine, theirs[["GHI", "DNI", "DHI"]].T)
+    states = (theirs["DryBulb"] / 10.0, theirs["RHum"] / 100.0, weather.p)
+    np.testing.assert_allclose(weather.w, list(map(psychrolib.GetHumRatioFromRelHum, *states)), rtol=1e-3)
+    ours = weather.latitude, weather.longitude, weather.utc_offset, weather.elevation
+    assert ours == pytest.approx([site[name] for name in ("latitude", "longitude", "TZ", "altitude")])
 
 
 def test_a_southern_file_that_is_not_utf8_in_an_ascii_locale(reference):

@@ -1,0 +1,130 @@
+"""Refusals that a flag settles, and gathering all those of one file into one message."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from ldfmu.errors import InputError
+
+Read = TypeVar("Read")
+_MAX_ROUNDS = 30
+_MAX_CHOICES = 12  # that a message lists for one flag
+
+
+class Flag(NamedTuple):
+    """An option that settles a question, with the values among which the user chooses."""
+
+    option: str  # as in the command, without its dashes
+    values: tuple[str, ...]  # none if nothing in the file suggests one
+    name: str = ""  # of the column, with its unit
+    other_units: tuple[str, ...] = ()  # that the column's values would fit too
+    placeholder: str = "HEADING"  # shown unless there is exactly one value
+    stand_in: str | None = None  # for a value that only the user knows, to read on with
+
+    @property
+    def shown_value(self) -> str:
+        return self.values[0] if len(self.values) == 1 else self.placeholder
+
+
+class Question(NamedTuple):
+    """A cause for refusing a file, and the flags of which any one settles it."""
+
+    topic: str  # the column or the option
+    cause: str  # with the file and the place; it ends in a comma if it leads on to the flags
+    flags: tuple[Flag, ...]
+
+    @property
+    def is_choice(self) -> bool:
+        return len(self.flags) != 1 or len(self.flags[0].values) != 1
+
+
+Spelling = Callable[[Flag], str]
+
+
+def as_flag(flag: Flag) -> str:
+    """Return the flag as it is typed in a command."""
+    if flag.option == "column":
+        return f'--column "{flag.name}={flag.shown_value}"'
+    return (
+        f"--{flag.option} {flag.shown_value}"
+        if re.fullmatch(r"[-\w./]+", flag.shown_value)
+        else f'--{flag.option} "{flag.shown_value}"'
+    )
+
+
+class Doubt(InputError):
+    """A refusal that flags can settle. `with_all_flags` turns it into a plain InputError."""
+
+    def __init__(self, *questions: Question, remark: str = "") -> None:
+        super().__init__(_message(questions, as_flag, remark))
+        self.questions, self.remark = questions, remark
+
+
+def with_all_flags(read: Callable[[Sequence[Flag]], Read], spell: Spelling = as_flag) -> Read:
+    """Return `read([])`, or raise one InputError with every flag that the file needs.
+
+    After a Doubt, `read` is called again with the suggested flags, each with one value, to find what it
+    would refuse next. Those trials are never returned, and `read` must print nothing.
+    """
+    asked: list[Question] = []
+    tried: list[Flag] = []
+    remark = ""
+    for _ in range(_MAX_ROUNDS):
+        try:
+            result = read(tried)
+        except Doubt as doubt:
+            # What follows from a choice that we made for the user may not hold for theirs.
+            chosen = {question.topic for question in asked if question.is_choice}
+            new = [question for question in doubt.questions if question.topic not in chosen]
+            asked = [old for old in asked if all(old.topic != question.topic for question in new)] + new
+            count, remark = len(tried), remark or doubt.remark
+            for question in doubt.questions:
+                tried += _trial(question, tried)
+            if len(tried) < count + len(doubt.questions):
+                break
+        except InputError:
+            if not asked:
+                raise
+            break
+        else:
+            if not asked:
+                return result
+            break
+    raise InputError(_message(asked, spell, remark))
+
+
+def _trial(question: Question, tried: Sequence[Flag]) -> list[Flag]:
+    """Return the first answer not tried yet, if any. A column that no trial has taken is preferred."""
+    answers = [
+        flag._replace(values=(value,))
+        for flag in question.flags
+        for value in (flag.values if flag.stand_in is None else (flag.stand_in,))
+    ]
+    taken = {flag.values for flag in tried if flag.option == "column" and question.is_choice}
+    return sorted((flag for flag in answers if flag not in tried), key=lambda flag: flag.values in taken)[:1]
+
+
+def _message(questions: Sequence[Question], spell: Spelling, remark: str) -> str:
+    lines = [
+        question.cause
+        + ";" * (not question.cause.endswith(","))
+        + " give "
+        + ", or ".join(_offer(flag, spell) for flag in question.flags)
+        for question in questions
+    ]
+    lines += [remark] * bool(remark)
+    if len(questions) == 1:
+        return ". ".join(lines)
+    if spell is as_flag and not any(question.is_choice for question in questions):
+        lines.append("If each is right, add: " + " ".join(spell(question.flags[0]) for question in questions))
+    return "\n  ".join([f"{len(questions)} things are needed to read this table:", *lines])
+
+
+def _offer(flag: Flag, spell: Spelling) -> str:
+    text = spell(flag)
+    if len(flag.values) > 1:
+        listed = " or ".join(map(repr, flag.values[:_MAX_CHOICES]))
+        text += f" with {listed}" + " or another" * (len(flag.values) > _MAX_CHOICES)
+    if flag.other_units:
+        text += f" (the values would also fit {', '.join(flag.other_units)})"
+    return text
