@@ -58,6 +58,7 @@ def build(
     if ssp and not system.assembly:
         raise InputError(f"{case.source}: the system {system.name} has no component FMUs for an SSP")
     weather = case.read_weather()
+    weather.announce()
     sizing = size(case, weather)
     starts = system.starts_by_unit(sizing.case.starts)
     files = {

@@ -220,7 +220,13 @@ def solution_heat_exchanger(
 
 
 def solution_properties(
-    desiccant: str | float, T: ArrayLike, x: ArrayLike, *, desiccant_table: "TableLike | None" = None
+    desiccant: str | float,
+    T: ArrayLike,
+    x: ArrayLike,
+    *,
+    desiccant_table: "TableLike | None" = None,
+    desiccant_columns: Mapping[str, str] | None = None,
+    desiccant_sheet: str | None = None,
 ) -> Outputs:
     """Thermophysical properties of a desiccant solution. docs/properties.md gives sources and ranges.
 
@@ -235,6 +241,8 @@ def solution_properties(
         Mass fraction of desiccant [kg/kg solution]. It is broadcast against `T`.
     desiccant_table : path or DataFrame, optional
         The table behind the desiccant "custom", which is fitted at each call. See docs/custom_desiccant.md.
+    desiccant_columns, desiccant_sheet : optional
+        How to read that table, as in a case.
 
     Returns
     -------
@@ -255,7 +263,8 @@ def solution_properties(
     >>> round(properties["vapour_pressure"]), round(properties["density"])
     (878, 1213)
     """
-    given = with_custom_parameters({"desiccant": desiccant, "desiccant_table": desiccant_table})
+    how = {"desiccant_columns": desiccant_columns, "desiccant_sheet": desiccant_sheet}
+    given = with_custom_parameters({"desiccant": desiccant, "desiccant_table": desiccant_table} | how)
     chosen = desiccant_of(given | {"desiccant": _desiccant_number(given["desiccant"])})
     announce_compiling()
     table = DEHUMIDIFIER.by_name

@@ -227,7 +227,9 @@ def _without_ignored(case: Case, loops: Sequence[WaterLoop], notes: list[str]) -
     on_loops += ["cooling_source", "tower_approach"] * any(loop.side is COOLING_SIDE for loop in loops)
     on_loops += ["heat_source"] * any(loop.side is HOT_SIDE for loop in loops)
     without = (*_IGNORED, *on_loops)
-    if ignored := [name for name in without if name in case.given and case[name] != case.default(name)]:
+    ignored = [name for name in without if name in case.given and case[name] != case.default(name)]
+    ignored += [key for key in case.tables if key.startswith("weather_")]  # EnergyPlus reads the file itself
+    if ignored:
         notes.append(f"In this building, these keys of the case have no effect: {', '.join(ignored)}.")
     return dataclasses.replace(case, given={k: v for k, v in case.given.items() if k not in without})
 
