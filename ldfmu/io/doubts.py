@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from ldfmu.errors import InputError
 
 Read = TypeVar("Read")
-_MAX_ROUNDS = 30
+_MAX_ROUNDS, _MAX_RETRIES = 30, 4
 _MAX_CHOICES = 12  # that a message lists for one flag
 
 
@@ -68,7 +68,7 @@ def with_all_flags(read: Callable[[Sequence[Flag]], Read], spell: Spelling = as_
     """
     asked: list[Question] = []
     tried: list[Flag] = []
-    remark = ""
+    remark, retries = "", 0
     for _ in range(_MAX_ROUNDS):
         try:
             result = read(tried)
@@ -85,7 +85,11 @@ def with_all_flags(read: Callable[[Sequence[Flag]], Read], spell: Spelling = as_
         except InputError:
             if not asked:
                 raise
-            break
+            # Our own choice may be at fault, and hide what else the file needs.
+            others = [flag for question in asked if question.is_choice for flag in _trial(question, tried)]
+            if not others or (retries := retries + 1) > _MAX_RETRIES:
+                break
+            tried.append(others[-1])
         else:
             if not asked:
                 return result

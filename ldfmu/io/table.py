@@ -71,29 +71,29 @@ class Table:
 
     def require_each(self, needed: Sequence[Sequence[str]]) -> None:
         """Refuse the table unless it has one column of each of these sets. The message names all it lacks."""
-        if not (lacking := [names for names in needed if not any(name in self for name in names)]):
+        if all(any(name in self for name in names) for names in needed):
             return
-        # A column of dates under "t" has been taken for a temperature, but is still to be had.
-        taken = [
-            match.number
-            for name, match in self.found.items()
-            if match.mapped
-            or name not in self.columns
-            or self.columns[name].any_remark
-            or self.adviser.fitting_units(name, match.number)
-        ]
-        unused = [number for number in range(len(self.header.headings)) if number not in taken]
+        # A column of dates under "t" has been taken for a temperature, which may then be lacking too.
+        sound = {name: match.number for name, match in self.found.items() if not self._is_misfit(name)}
+        unused = [number for number in range(len(self.header.headings)) if number not in sound.values()]
         start = "the header has" if self.found else "no header found; this line has"
         questions: list[Question] = []
-        for names in lacking:
+        for names in (names for names in needed if sound.keys().isdisjoint(names)):
             cause = (
                 f"{self.path}, line {len(self.title) + 1}: {start} no column {' or '.join(map(repr, names))}"
             )
             flags = self.adviser.candidates(names, unused[:_MAX_CANDIDATES])
             cause += ". If it has another heading," if flags or not unused else ", and no unused one fits"
-            questions.append(Question(names[0], cause, flags or (Flag("column", (), names[0]),)))
+            if flags or not any(name in self for name in names):
+                questions.append(Question(names[0], cause, flags or (Flag("column", (), names[0]),)))
         others = list_headings(self.header.headings, [match.number for match in self.found.values()])
         raise Doubt(*questions, remark=f"These are not used: {others}" if others else "")
+
+    def _is_misfit(self, name: str) -> bool:
+        """Return whether a column was taken by a heading without a unit, though its values fit none."""
+        match, column = self.found[name], self.columns.get(name, Column())
+        by_name_alone = not (match.mapped or match.unit or column.any_remark)
+        return bool(column.units) and by_name_alone and not self.adviser.fitting_units(name, match.number)
 
     def unit_doubt(self, name: str, cause: str, units: Sequence[str] | None = None) -> InputError:
         """Return the refusal of a column's unit. It suggests `units`, or else those that its values fit."""

@@ -62,7 +62,7 @@ def _is_station_line(cells: Sequence[str]) -> bool:
         return False
     if re.fullmatch(r"\d{5,6}", cells[0]):
         return not any(cells[7:])
-    return cells[0] == "0" and not is_number(cells[1]) and all(map(is_number, cells[3:7]))
+    return cells[0] == "0" and not is_number(cells[1]) and all(map(is_number, cells[3:6]))
 
 
 def _entries(title: Sequence[str], patterns: Mapping[str, str]) -> Iterator[tuple[int, str, str]]:
@@ -73,7 +73,9 @@ def _entries(title: Sequence[str], patterns: Mapping[str, str]) -> Iterator[tupl
             if found := re.search(pattern, line):
                 yield number, field, found[1]
         unquoted = re.sub(r'"[^"]*"', "", line)
-        delimiter = ";" if ";" in unquoted else "\t" if "\t" in unquoted else ","
+        # Beside semicolons or tabs a comma is a decimal mark, but a station's line may have one in a remark.
+        marks = [mark for mark in ";\t" if unquoted.count(mark) > (unquoted.count(",") >= 7)]
+        delimiter = marks[0] if marks else ","
         cells = [
             cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         ]

@@ -120,7 +120,7 @@ def temperatures(celsius, names=("degC", "degF", "K")):
     return dict(zip(names, (celsius, 1.8 * celsius + 32.0, celsius + 273.15), strict=True))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, 72, 75, 211, 228])
 def test_weather(tmp_path, seed):
     rng, moments = random.Random(seed), ends("2023-07-14")
     T, dew_point, RH, p = np.array([climate(end) for end in moments]).T

@@ -362,3 +362,10 @@ def test_the_advice_for_a_loggers_hhmm_is_no_count_of_hours(tmp_path):
         read(tmp_path, text)
     with pytest.raises(ldfmu.InputError, match=r"no column 'relative_humidity' .*no unused one fits"):
         read(tmp_path, text.replace("RH (%)", "Wind_m/s (avg)"), columns={"time": "MST"})
+
+
+@pytest.mark.parametrize("end", ["n/a,remark", "1550,a\tremark"])
+def test_damage_at_the_end_of_a_station_line_leaves_the_rest_of_the_site(tmp_path, end):
+    head = f"0,Town,NA,-7,35.1,-106.6,{end}\ntime_h,T (C),RH (%)"
+    weather = read(tmp_path, table(head, "{h},28,80"))
+    assert (weather.utc_offset, weather.latitude, weather.longitude) == (-7, 35.1, -106.6)
