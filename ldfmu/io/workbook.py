@@ -22,7 +22,7 @@ _NOT_NEEDED = re.compile(r"media/|drawings/|charts/|calcChain|externalLinks/|piv
 # openpyxl takes microseconds for each XML tag, and holds all those of one row or one text in memory.
 _MAX_IDLE_TAGS, _TAGS_PER_VALUE = 2_000_000, 50
 _MAX_TAGS_IN_A_ROW = 200_000  # a spreadsheet's 16,384 columns need half of that
-_ROW_OR_TEXT_END = re.compile(rb"</(?:\w{1,20}:)?(?:row|si)>|<(?:\w{1,20}:)?row ")
+_ROW_OR_TEXT_END = re.compile(rb"row(?<=[<:/]row)[ >]|si(?<=[:/]si)>")  # letters first, as they are rarer
 # A cell with a formula, and its stored value. The tags may have a prefix.
 _FORMULA = re.compile(
     rb"<(?P<prefix>(?:\w{1,20}:)?)c(?P<attributes>(?: [^<>]*+)?)>\s*+<(?P=prefix)f\b[^<>]*+>"
