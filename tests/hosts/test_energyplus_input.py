@@ -124,11 +124,12 @@ def test_odd_names_a_schedule_file_and_switched_off_outputs(command, text, tmp_p
     (tmp_path / "hours").mkdir()
     (tmp_path / "hours" / "on.csv").write_text("".join(f"{int(hour % 24 == 12)}\n" for hour in range(8760)))
     text += "Schedule:File, Noon, , hours\\on.csv, 1, 0;\nOutputControl:Files" + ", No" * 31 + ";"
-    (tmp_path / "case.toml").write_text("solar_area = 10")
+    (tmp_path / "case.toml").write_text("solar_area = 10\nweather_elevation = 5")
     options = "--air-loop", "BÜRO €+1", "--schedule", "noon", "--case", tmp_path / "case.toml"
     code, said = command(text, *options, name="mein Modell ü.idf", encoding="cp1252")
     assert code == 0, said
-    assert "no effect: solar_area" in caplog.text and "switches on Run Simulation" in caplog.text
+    assert "no effect: solar_area, weather_elevation" in caplog.text
+    assert "switches on Run Simulation" in caplog.text
     # Two hours of 1 kg/s, dried by about 9 g/kg.
     assert 50 < unit_results(tmp_path / "out" / "after")["water_removed_kg"] < 80
     assert re.search(r"above 60 % RH( +[1-4]\d){3} h", said)
