@@ -139,7 +139,6 @@ def run_through(
     With `study`, more years are run: for the ranges, or for the remedies if the set point is missed.
     Without `design_point`, the summary has that point's inputs but not its steady state.
     """
-    case.require_local_time(weather)
     given, sizing = case, size(case, weather)
     case, system, units = sizing.case, case.system, Units(case.chosen("report_units"))
     year = year_of(sizing, weather, Stepping(via, step, progress))

@@ -38,6 +38,7 @@ def sized_case(case: Case, weather: Weather | None = None) -> Case:
 
 
 def size(case: Case, weather: Weather) -> Sizing:
+    case.require_local_time(weather)
     complete = dataclasses.replace(case, given=_dependent_defaults(case, weather) | case.given)
     conditions = conditions_of(complete, weather)
     duty = Duty(conditions, weather.interval, design_point(conditions, case["w_set"]))

@@ -88,7 +88,6 @@ def optimise(
         protect_inputs([Path(out, name) for name in _FILES], inputs)
     year = case.read_weather()
     year.announce()
-    case.require_local_time(year)
     if costs.years_of(year) < 1.0:
         log.warning("The weather covers less than a year, so the design will suit that part alone.")
     sized = sized_case(case, year)

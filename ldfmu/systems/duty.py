@@ -1,7 +1,7 @@
 """What a system is sized for: its inputs through the weather, and the design point among them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -50,15 +50,21 @@ def design_point(conditions: Conditions, w_set: float) -> Values:
 
 def steady_state(unit: Unit, starts: Mapping[str, float], duration: float = _SETTLING_TIME) -> Values:
     """Every variable after `duration` [s] with the inputs held. Raises NoSolution if that step fails."""
+    return states_after(unit, starts, [duration])[0]
+
+
+def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[float]) -> list[Values]:
+    """Return every variable after each of some steps [s] with the inputs held. Raises as `steady_state`."""
     announce_compiling()
     exact = {"contactor_tolerance": 0.0} if "contactor_tolerance" in unit.settable else {}
     values = unit.start_values({**starts, **exact})
-    kernel = unit.kernel_for(values)
-    if error := kernel(values, protocol.INITIALISE, 0.0) or (
-        duration and kernel(values, protocol.STEP, duration)
-    ):
-        raise unit.error(int(error), values)
-    return unit.values_by_name(values)
+    kernel, states = unit.kernel_for(values), []
+    error = kernel(values, protocol.INITIALISE, 0.0)
+    for duration in durations:
+        if error := error or (duration and kernel(values, protocol.STEP, duration)):
+            raise unit.error(int(error), values)
+        states.append(unit.values_by_name(values))
+    return states
 
 
 def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float = _SETTLING_TIME) -> float:

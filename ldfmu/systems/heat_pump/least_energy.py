@@ -8,7 +8,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import NoSolution
-from ldfmu.systems.duty import Values, steady_state
+from ldfmu.systems.duty import Values, states_after
 from ldfmu.systems.interface import TOO_WARM, UNMET
 from ldfmu.systems.specification import Specification
 
@@ -17,7 +17,7 @@ _DESIGN_WEIGHT = 0.03  # of the design point among the hours
 _PENALTY = 0.03  # of the electricity, for missing either set point at the design point by its tolerance
 _ALIKE = 0.01  # share of the electricity within which two settings count about equally
 _FAR_WORSE = 6.0 * _ALIKE
-_SETTLING_TIME = 6 * 3600.0  # s
+_SETTLING_TIME, _AVERAGING_TIME = 6 * 3600.0, 12 * 3600.0  # s
 
 
 class TypicalHour(NamedTuple):
@@ -44,17 +44,23 @@ def typical_hours(hours: dict[str, Array], drying: Array) -> list[TypicalHour]:
     ]
 
 
+def _settled(unit: Specification, inputs: Values) -> tuple[float, Values]:
+    """Return the mean power [W] with these inputs held, and the last state.
+
+    The power at one instant would scatter by 1 %, since the controls magnify the integrator's error.
+    """
+    first, last = states_after(unit.unit, unit.given | inputs, (_SETTLING_TIME, _AVERAGING_TIME))
+    return (last["E_electric"] - first["E_electric"]) / _AVERAGING_TIME, last
+
+
 def log_electricity(unit: Specification, hours: Sequence[TypicalHour], point: Values, w_set: float) -> float:
     """Return the logarithm of the mean power, with a penalty for missing the duty at the design point."""
     try:
-        design, *typical = (
-            steady_state(unit.unit, unit.given | inputs, _SETTLING_TIME)
-            for inputs in (point, *(hour.inputs for hour in hours))
-        )
+        (at_design, design), *typical = (_settled(unit, each) for each in (point, *(h.inputs for h in hours)))
     except NoSolution:
         return math.inf
-    power = _DESIGN_WEIGHT * design["P_electric"]
-    power += sum(hour.weight * state["P_electric"] for hour, state in zip(hours, typical, strict=True))
+    power = _DESIGN_WEIGHT * at_design
+    power += sum(hour.weight * found for hour, (found, _) in zip(hours, typical, strict=True))
     missed = max(design["air_out_w"] - w_set, 0.0) / UNMET
     missed += max(design["air_out_T"] - unit["supply_T"], 0.0) / TOO_WARM
     return math.log(max(power, 1e-9)) + _PENALTY * missed

@@ -58,7 +58,12 @@ class _Loads(NamedTuple):
     """W at the full air flow, after the wheel."""
 
     latent: Array
-    sensible: Array  # negative in air that is colder than the supply
+    packing: Array  # sensible; negative in air that is colder than the solution
+    coil: Array
+
+    @property
+    def sensible(self) -> Array:
+        return self.packing + self.coil
 
 
 def size(unit: Specification, duty: Duty) -> Specification:
@@ -130,12 +135,16 @@ class _Designer:
         return unit
 
     def _score(self, unit: Specification) -> float:
-        # A solution above supply_T is judged as if that limit were not there, and is cut back afterwards.
-        changes = {"supply_T": max(unit["supply_T"], unit["solution_T"]), "w_set": self._w_set}
-        if "solution_T" in self._unit.given:
-            changes["supply_T"] = unit["supply_T"]
-        compressor = {} if "compressor_capacity" in unit.given else self._ample
-        trial = Specification(unit.unit, unit.given | changes | compressor)
+        """Return the score of a design. A compressor that the case gives must do the whole duty.
+
+        Otherwise the coil is left off, so that a warmer supply_T changes no choice and can only save.
+        """
+        no_coil = {"supply_T": unit.unit.by_name["supply_T"].maximum, "w_set": self._w_set}
+        trial = (
+            unit
+            if "compressor_capacity" in unit.given
+            else Specification(unit.unit, unit.given | no_coil | self._ample)
+        )
         return log_electricity(trial, self._typical, self._point, self._w_set)
 
     def _aim(self, solution_T: float) -> Aim:
@@ -166,14 +175,12 @@ class _Designer:
         return recovered_air(self._unit, self._hours)
 
     def _loads(self, solution_T: float) -> _Loads:
-        """The more of the air goes through the packing, the nearer it comes to the solution's temperature."""
+        """Return the loads of each hour. The air through the packing comes to the solution's temperature."""
         T, w, _ = self._recovered
-        water, supply_T = (
-            self._unit["air_in_m_flow"] * np.maximum(w - self._w_set, 0.0),
-            self._unit["supply_T"],
-        )
-        leaving_T = supply_T - np.minimum(water / self._water, 1.0) * max(supply_T - solution_T, 0.0)
-        return _Loads(water * air.LATENT_HEAT, self._sensible(T - leaving_T))
+        water = self._unit["air_in_m_flow"] * np.maximum(w - self._w_set, 0.0)
+        mixed_T = T + np.minimum(water / self._water, 1.0) * (solution_T - T)
+        by_coil = np.maximum(mixed_T - self._unit["supply_T"], 0.0)
+        return _Loads(water * air.LATENT_HEAT, self._sensible(T - mixed_T), self._sensible(by_coil))
 
 
 def _operating_hours(duty: Duty) -> dict[str, Array]:
@@ -186,7 +193,10 @@ def _operating_hours(duty: Duty) -> dict[str, Array]:
 def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Specification:
     """Return the unit with its exchangers and its make-up heat. `cooling` [W] is the design point's load."""
     rejected = HEAT_PER_COOLING * np.maximum(loads.latent + loads.sensible, 0.0)
-    surplus, deficit = highest(rejected - loads.latent), highest(_HEAT_PER_LATENT * loads.latent - rejected)
+    surplus = highest(rejected - loads.latent)
+    # The coil's heat is not counted on, so that a warmer supply_T needs no more make-up heat.
+    from_solution = HEAT_PER_COOLING * np.maximum(loads.latent + loads.packing, 0.0)
+    deficit = highest(_HEAT_PER_LATENT * loads.latent - from_solution)
     unit = unit.with_size("evaporator_UA", cooling / DIFFERENCE)
     unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DIFFERENCE)
     unit = unit.with_size("make_up_capacity", max(deficit, _LEAST_SHARE * cooling))
