@@ -2,10 +2,10 @@
 
 import ctypes
 import io
-import sys
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 import fmpy
@@ -23,9 +23,19 @@ from ldfmu.variables.unit import Unit
 
 
 def python_units_load_here() -> bool:
-    """pythonfmu has libraries for x86-64 Linux and Windows, and the latter reads ASCII paths only."""
-    usable_path = sys.platform != "win32" or tempfile.gettempdir().isascii()
-    return usable_path and fmpy.platform_tuple in ("x86_64-linux", "x86_64-windows")
+    """Say whether pythonfmu has a library for this machine, and can read from the temporary folder."""
+    has_library = fmpy.platform_tuple in ("x86_64-linux", "x86_64-windows")
+    return has_library and pythonfmu_can_read(Path(tempfile.gettempdir()))
+
+
+def pythonfmu_can_read(folder: PurePath) -> bool:
+    """Say whether pythonfmu's library finds a folder by this name. If it does not, it hangs or crashes."""
+    name = str(folder)
+    if "%20" in name:  # it would be decoded
+        return False
+    if isinstance(folder, PureWindowsPath):
+        return name.isascii() and not name.startswith("\\\\")  # the URI cannot name a server
+    return os.fsencode(name) == name.encode(errors="replace")  # it takes the name for UTF-8
 
 
 class FmuBackEnd:
@@ -36,7 +46,8 @@ class FmuBackEnd:
         self._folder = tempfile.TemporaryDirectory(prefix="ldfmu-", ignore_cleanup_errors=True)
         try:
             fmpy.extract(io.BytesIO(python_unit(unit, starts)), self._folder.name)
-            self._instantiate(Path(self._folder.name).resolve())
+            # Not resolved: a link or a short Windows name may stand for one that pythonfmu cannot read.
+            self._instantiate(Path(self._folder.name))
             self._fmu.setupExperiment(startTime=0.0)
             self._call(self._fmu.enterInitializationMode)
             self._call(self._fmu.exitInitializationMode)

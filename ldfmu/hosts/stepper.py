@@ -78,7 +78,7 @@ def _back_end(system: System, starts: Mapping[str, float], via: str) -> BackEnd:
 
     if python_units_load_here():
         return FmuBackEnd(system.unit, starts) if via == "fmu" else WiredBackEnd(system, starts)
-    cause = "pythonfmu units need x86-64 Linux, or Windows with a temporary folder whose name is ASCII"
+    cause = "pythonfmu units need x86-64 Linux or Windows, and a local temporary folder with a plain name"
     if via == "components":
         raise InputError(f"via 'components' cannot run here: {cause}")
     log.warning("Running the model directly, which gives the same numbers: %s.", cause)
