@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster."""
 
 import contextlib
+import threading
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -9,6 +10,8 @@ from ldfmu.case.reading import Case
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.progress import log
 from ldfmu.sweeps.task import Outcome, Runner, Task, evaluate, warm
+
+_WATCH_INTERVAL = 1.0  # s
 
 
 @contextlib.contextmanager
@@ -42,7 +45,7 @@ def on_cluster(samples: list[Case], address: str) -> Iterator[Runner]:
                     outcome = "every worker that tried it died"
                 yield keys.pop(future), outcome
 
-    with client:
+    with client, _watching_workers(client, address):
         with _losing(address):
             _warm_each_machine(client, samples)
         yield run
@@ -58,10 +61,34 @@ def _losing(address: str) -> Iterator[None]:
         raise SimulationError(f"the cluster at {address} failed: {type(error).__name__}: {error}") from error
 
 
+@contextlib.contextmanager
+def _watching_workers(client: Any, address: str) -> Iterator[None]:
+    """Tell the user whenever the cluster is without workers, and when it has one again.
+
+    A thread does so, since Dask then waits in silence in several places, even for a result that was ready.
+    """
+    ended = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with contextlib.suppress(Exception):  # the main thread reports a lost scheduler
+            while not ended.wait(_WATCH_INTERVAL):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    log.warning("The cluster at %s has no workers. Waiting for one to join.", address)
+                elif has_workers and not had_workers:
+                    log.warning("A worker has joined the cluster.")
+                had_workers = has_workers
+
+    threading.Thread(target=watch, name="ldfmu-cluster-watch", daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
 def _warm_each_machine(client: Any, samples: list[Case]) -> None:
-    if not client.nthreads():
-        log.warning("Waiting for the cluster's first worker.")
-        client.wait_for_workers(1)
+    client.wait_for_workers(1)
     machines = {worker.rpartition(":")[0]: worker for worker in client.nthreads()}
     # As tasks: `client.run` would hold up a worker's heartbeat for as long as it compiles.
     client.gather(
