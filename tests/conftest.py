@@ -1,4 +1,5 @@
 import csv
+import gc
 import importlib.util
 import os
 from pathlib import Path
@@ -9,10 +10,52 @@ from hypothesis import settings
 from support.openmodelica import OpenModelica
 
 import ldfmu
+from ldfmu.sweeps.processes import cores
+from ldfmu.systems.registry import SYSTEMS
+from ldfmu.variables import protocol
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
 psychrolib.SetUnitSystem(psychrolib.SI)
+gc.set_threshold(200_000)  # as the command does: numba's many lasting objects make each search slow
+
+MAX_PROCESSES = 8  # more would mostly compile the same kernels side by side
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the slow tests")
+
+
+@pytest.hookimpl(tryfirst=True)  # before pytest-xdist reads its options
+def pytest_cmdline_main(config):
+    """With no path given, leave out the slow tests and use every core. A named path runs whole, as usual."""
+    option = config.option
+    if option.file_or_dir:
+        return
+    if not option.slow and not option.markexpr:
+        option.markexpr = "not slow"
+    if config.pluginmanager.hasplugin("xdist") and not hasattr(config, "workerinput"):
+        if option.numprocesses is None and not option.usepdb and option.capture != "no":
+            option.numprocesses = min(cores(), MAX_PROCESSES)
+        if option.numprocesses and option.dist == "no":
+            option.dist = "loadfile"  # the tests of a file share costly fixtures
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling(request):
+    """The first worker compiles the default models' kernels into the cache, and the second the general ones.
+
+    The kernels of each kind share most of their code. Left to the tests, both workers would compile both.
+    """
+    worker = getattr(request.config, "workerinput", {}).get("workerid")
+    if worker in ("gw0", "gw1") and not (request.config.option.file_or_dir or request.config.option.keyword):
+        for unit in (unit for system in SYSTEMS.values() for unit in system.units):
+            values = unit.start_values()
+            default = unit.kernel_for(values)
+            if worker == "gw0":
+                default(values, protocol.INITIALISE, 0.0)
+            elif unit.kernel is not default:
+                unit.kernel(values, protocol.INITIALISE, 0.0)
 
 
 def _missing(what):
@@ -25,6 +68,12 @@ def _missing(what):
 @pytest.fixture(scope="session")
 def missing():
     return _missing
+
+
+@pytest.fixture
+def one_copy_of_ldfmu(monkeypatch):
+    """Keep a child's `python -c` or `-m` from importing the checkout, and so compiling a second copy."""
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")
 
 
 @pytest.hookimpl(wrapper=True)

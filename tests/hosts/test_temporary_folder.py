@@ -25,7 +25,7 @@ UNREADABLE = ["My%20Files", "Bj\udcf6rn"]  # the second is in Latin-1, and not U
 
 
 @pytest.fixture
-def direct_runs(missing):
+def direct_runs(missing, one_copy_of_ldfmu):
     """A function that steps the loop with each folder as the temporary one, and counts the direct runs."""
     if sys.platform != "linux" or not fmu_back_end.python_units_load_here():
         missing("this needs Linux's file names and pythonfmu's library")
