@@ -45,6 +45,7 @@ def assert_sound(result):
     ).all()
 
 
+@pytest.mark.slow
 def test_every_climate_at_hand(energyplus_data, reference):
     files = [*energyplus_data.glob("weather/*.epw"), *(reference / "weather").glob("*tmy*.epw")]
     assert len(files) >= 19

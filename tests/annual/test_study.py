@@ -51,6 +51,7 @@ def test_the_advice_on_cooling_water_is_the_least_that_works_through_a_year(keys
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "changed", "words"),
     [

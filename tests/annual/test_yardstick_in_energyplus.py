@@ -25,6 +25,7 @@ ENERGY = ELECTRICITY | {
 WATER = "Cooling Tower Make Up Water Volume"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("city", ["Miami", "Chicago"])
 def test_the_year_agrees_within_five_per_cent(buildings, energyplus_data, reference_rows, tmp_path, city):
     (weather,) = (energyplus_data / "weather").glob(f"*{city}*.epw")

@@ -85,6 +85,7 @@ def test_direct_equals_fmu():
     assert all(np.array_equal(direct.hourly[name], fmu.hourly[name]) for name in fmu.hourly)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "totals", "worst_hour"),
     [({"via": "direct", "step": 60.0}, 8e-6, 0.012), ({"via": "components"}, 3.5e-5, 0.039)],

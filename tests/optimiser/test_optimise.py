@@ -56,6 +56,7 @@ def test_the_best_case_is_cheaper_meets_the_set_point_and_runs_as_written(defaul
     assert "<html" in (out / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_stopped_search_goes_on_and_ends_the_same_on_any_workers(default, site, tmp_path):
     ldfmu.optimise(weather=site, out=tmp_path, runs=40, jobs=1)
     early = saved(tmp_path)
@@ -64,11 +65,13 @@ def test_a_stopped_search_goes_on_and_ends_the_same_on_any_workers(default, site
     assert best.summary["optimum"] == default[0].summary["optimum"]
 
 
+@pytest.mark.slow
 def test_dask_finds_the_same(default, site, local_cluster):
     best = ldfmu.optimise(weather=site, runs=100, scheduler=local_cluster.scheduler_address)
     assert best.summary["optimum"] == default[0].summary["optimum"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("minimise", "key"), [("cost", "annual_cost"), ("co2", "co2_kg")])
 def test_one_key_against_a_scan_of_it(site, minimise, key):
     machine = sized_case(ldfmu.load_case({"weather": site}))
@@ -82,6 +85,7 @@ def test_one_key_against_a_scan_of_it(site, minimise, key):
     assert best["unmet_hours"] == 0 and 0.99 * min(met) < best[key] <= min(met) * (1 + 1e-4)
 
 
+@pytest.mark.slow
 def test_the_ranges_hold_unless_it_is_told_otherwise(site):
     """Less solution saves pumping, but wets the packing less than in any run behind the correlation."""
     vary, bit = {"dehumidifier_sol_m_flow": "0.8:2.5"}, str(status.CORRELATION_RANGE)

@@ -206,6 +206,7 @@ def test_fmu_variables_keep_their_declarations(release, name, written, written_b
     assert {key: now.get(key) for key in then} == then
 
 
+@pytest.mark.slow
 @each_release
 def test_a_building_keeps_its_keys_files_and_outputs(release, buildings, tmp_path):
     model = buildings.shortened("QuickServiceRestaurant", tmp_path / "model.idf")

@@ -282,6 +282,7 @@ def test_a_regression_that_unseen_days_cannot_test_is_not_chosen(tmp_path, caplo
     assert fit(path, out=tmp_path / "out", model="fitted").case.chosen("dehumidifier_model") == "fitted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sol_in_T", "serves"), [((288, 294), False), ((298, 310), True)])
 def test_the_regression_is_chosen_only_if_it_holds_through_the_year(tmp_path, caplog, sol_in_T, serves):
     """The case's cooling water is at 302 K."""

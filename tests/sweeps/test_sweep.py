@@ -25,6 +25,7 @@ from ldfmu.sweeps import front, grid, task
 PLACE = "=1+1 <img src=x onerror=document.title=6*7> <b>S\u00e3o</b> </script>"
 VARY = {"desiccant": ["LiCl", "CaCl2"], "x_start": [0.35, 0.7], "hot_water_T": "55,80 degC"}
 posix = pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+pytestmark = pytest.mark.usefixtures("one_copy_of_ldfmu")
 
 
 def rows_of(folder):
@@ -232,6 +233,7 @@ def test_ctrl_c_is_clean(tmp_path):
     assert sweep.seen <= saved(sweep.out) and not any(worker.is_running() for worker in sweep.workers)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "darwin", reason="has no counters to tell a busy worker by")
 @pytest.mark.usefixtures("swept")
 def test_a_dead_worker_costs_one_case_and_the_next_run_makes_it_good(tmp_path):
@@ -243,6 +245,7 @@ def test_a_dead_worker_costs_one_case_and_the_next_run_makes_it_good(tmp_path):
     assert main(sweep.arguments) == 0
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_table(swept, sites, tmp_path, local_cluster):
     table = ldfmu.sweep(None, VARY, sites, tmp_path, scheduler=local_cluster.scheduler_address)
     computed = local_cluster.scheduler.task_prefixes["evaluate"].state_counts["memory"]
@@ -328,6 +331,7 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     assert "a script must call ldfmu under" in ended.stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_the_example():
     example = Path(__file__).parents[2] / "examples/sweep_a_design.py"
     lines = subprocess.check_output([sys.executable, example], text=True).splitlines()[1:]

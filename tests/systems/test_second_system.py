@@ -104,6 +104,7 @@ def test_it_is_swept(tmp_path):
     assert json.loads(printed)["water_removed_kg"] == approx([LOAD, LOAD], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_it_dries_a_building_in_energyplus(buildings, tmp_path):
     model = buildings.shortened("QuickServiceRestaurant", tmp_path / "model.idf")
     arguments = model, buildings.miami, "PSZ-AC_1:1", {"system": "toy", "w_set": 0.011}
