@@ -44,6 +44,7 @@ def from_wheel(sources, tmp_path_factory):
     return install(next(wheels.glob("*.whl")), tmp_path_factory.mktemp("site"))
 
 
+@pytest.mark.slow
 def test_a_wheel_and_a_git_url_install_every_file(sources, from_wheel, tmp_path, missing):
     if not shutil.which("git"):
         missing("git is not installed")
@@ -55,6 +56,7 @@ def test_a_wheel_and_a_git_url_install_every_file(sources, from_wheel, tmp_path,
     assert files_of(from_git / "ldfmu") == files_of(from_wheel / "ldfmu") == files_of(CHECKOUT / "ldfmu")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="takes away a POSIX home folder")
 def test_two_first_runs_at_once_from_a_read_only_install_with_no_home(from_wheel, tmp_path):
     before = sorted(from_wheel.rglob("*"))

@@ -46,6 +46,7 @@ def test_the_page_is_current(tables, reference):
             assert float(before[0]) == pytest.approx(float(now[0]), abs=1.5 * 10.0 ** -len(now[1])), new
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", ["Miami", "Chicago"])
 @pytest.mark.parametrize("name", list(whole_years.CASES)[1:])
 def test_each_model_completes_a_year(reference, name, site):

@@ -21,7 +21,10 @@ def test_the_docstring_names_every_parameter(name):
     assert set(inspect.signature(function).parameters) <= set(re.findall(r"\w+", listed))
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if name == "energyplus" else name for name in FUNCTIONS],
+)
 def test_the_example_runs(name, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     if name == "energyplus":

@@ -75,6 +75,7 @@ def test_a_file_in_the_way_is_named(tmp_path):
     assert contents(tmp_path) == {"out": b"mine"}
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("name", ["run", "build"])
 def test_a_write_that_fails_halfway_leaves_the_earlier_files(first_run, tmp_path, name):

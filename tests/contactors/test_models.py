@@ -98,6 +98,7 @@ def test_ordinary_flows_converge_and_smoothly(model, point):
     assert abs(np.diff(found["air_out_T"], 2)[0]) < 0.01
 
 
+@pytest.mark.slow
 @each_model
 @given(point=points(logarithmic(0.1, 5.0)))
 def test_streams_in_equilibrium_stay_there(model, point):

@@ -361,6 +361,7 @@ def climates(reference):
     return [shortened(year) for year in years]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "name"), [*CHOICES, ("desiccant", "TEG")])
 def test_the_loop_runs_through_miami_and_chicago_in_balance(climates, key, name):
     case = {"desiccant": name}

@@ -46,6 +46,7 @@ def test_the_python_unit_and_its_components(year):
     assert wired["energy_balance_error"] < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interface", ["CoSimulation", "ModelExchange"])
 def test_the_standalone_unit(year, built, interface):
     assert [validate_fmu(str(path)) for path in built.glob("*.fmu")] == [[]] * 6
@@ -56,12 +57,14 @@ def test_the_standalone_unit(year, built, interface):
     assert [end[name] for name in TOTALS] == approx([core[name] for name in TOTALS], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_ssp(year, built):
     result = simulate_ssp(str(built / "HeatPumpLDCS.ssp"), stop_time=3600.0, step_size=2.0)
     core = steady_state(year.case.system.unit, year.case.starts, 3600.0)
     assert [result[name][-1] for name in TOTALS] == approx([core[name] for name in TOTALS], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_modelica_package(year, built, openmodelica, tmp_path):
     days = 'stopTime=864000, numberOfIntervals=240, method="cvode"'
     script = "".join(

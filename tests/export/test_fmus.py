@@ -40,6 +40,7 @@ def test_valid_and_fully_described(fmus, name):
         assert {entry.compress_type for entry in archive.infolist()} == {zipfile.ZIP_DEFLATED}
 
 
+@pytest.mark.slow
 def test_one_process_survives_everything(fmus):
     script = Path(__file__).with_name("fmu_session.py")
     done = subprocess.run([sys.executable, script, fmus["LDCS"].parent], capture_output=True, text=True)

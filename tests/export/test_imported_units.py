@@ -217,6 +217,7 @@ def in_omc(openmodelica, built, starts, tmp_path_factory):
     return simulate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["dassl", "cvode"])
 @pytest.mark.parametrize("name", NAMES)
 def test_imported_into_openmodelica(in_omc, runs, in_fmpy, name, solver):
@@ -229,12 +230,14 @@ def test_imported_into_openmodelica(in_omc, runs, in_fmpy, name, solver):
     assert_agreement("omc", {n: result[f"{run.unit}.{n}"][-1] for n in run.outputs}, in_fmpy[name])
 
 
+@pytest.mark.slow
 def test_openmodelica_names_a_bad_input(in_omc, bad_run):
     done, _ = in_omc(bad_run)
     assert done.returncode != 0
     assert re.search(r"hot_water_T is [\d.]+, but must be", done.stdout)
 
 
+@pytest.mark.slow
 def test_the_import_script_says_when_it_is_run_from_elsewhere(openmodelica, built, tmp_path):
     said = openmodelica.script(f"runScript({quoted(built / 'openmodelica' / 'import.mos')});", tmp_path)
     assert "Error: LDCS.fmu is not in" in said
@@ -274,6 +277,7 @@ def lua_script(run, fmu, mode):
     return "\n".join(lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["cs", "me"])
 @pytest.mark.parametrize("name", NAMES)
 def test_in_omsimulator(openmodelica, built, runs, in_fmpy, tmp_path, name, mode):
@@ -287,6 +291,7 @@ def test_in_omsimulator(openmodelica, built, runs, in_fmpy, tmp_path, name, mode
     assert_agreement("OMSimulator", ends, in_fmpy[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", ["--mode=cs --stopTime=86400 --stepSize=3600 LDCS.fmu", "LDCS.ssp"])
 def test_omsimulator_from_the_command_line(openmodelica, built, tmp_path, arguments):
     *flags, name = arguments.split()
@@ -331,6 +336,7 @@ def in_pyfmi(openmodelica, built, runs, bad_run, tmp_path_factory):
     return {key: (json.loads(text_of(job["result"])), text_of(job["log"])) for key, job in jobs.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["CS", "ME"])
 @pytest.mark.parametrize("name", NAMES)
 def test_in_pyfmi(in_pyfmi, in_fmpy, name, mode):
@@ -339,6 +345,7 @@ def test_in_pyfmi(in_pyfmi, in_fmpy, name, mode):
     assert_agreement("PyFMI", ends, in_fmpy[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["CS", "ME"])
 def test_pyfmi_names_a_bad_input(in_pyfmi, mode):
     ends, log = in_pyfmi["bad", mode]

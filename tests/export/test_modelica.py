@@ -120,6 +120,7 @@ def test_the_machine_matches_fmpy(
     assert found["streams"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_manuals_script_gives_the_year_of_ldfmu_run(openmodelica, built, tmp_path):
     page = (Path(__file__).parents[2] / "docs/modelica.md").read_text(encoding="utf-8")
     script, plot = (re.search(f"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("modelica", "python"))
@@ -136,6 +137,7 @@ def test_the_manuals_script_gives_the_year_of_ldfmu_run(openmodelica, built, tmp
     assert end["machineE_heat"] / 3.6e6 == pytest.approx(summary["regeneration_heat_kWh"], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["dassl", "cvode", "ida", "gbode", "rungekutta"])
 def test_the_loop_from_parts_conserves_and_settles_where_the_core_does(simulate, built, solver):
     step = 10 if solver == "rungekutta" else 600
@@ -170,6 +172,7 @@ def test_the_loop_from_parts_conserves_and_settles_where_the_core_does(simulate,
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("time", [300, 1800, 3500])
 def test_a_contactor_is_the_cores_whichever_way_the_air_runs(simulate, starts, time):
     now = at(simulate("Checks.Cooled", "-stopTime=3600", "-stepSize=10")[0], time)
@@ -197,12 +200,14 @@ def test_a_contactor_is_the_cores_whichever_way_the_air_runs(simulate, starts, t
     assert now["dehumidifier.dp"] == pytest.approx(np.sign(m_flow) * rated["dp_air"] + casing, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_result_can_be_differentiated(simulate):
     result, _ = simulate("Checks.Cooled", "-stopTime=3600", "-stepSize=10")
     slope = (at(result, 1010)["dehumidifier.dp_air"] - at(result, 990)["dehumidifier.dp_air"]) / 20
     assert at(result, 1000)["drying"] == pytest.approx(slope, rel=1e-3) and slope < -0.1
 
 
+@pytest.mark.slow
 def test_streams_of_water_act_on_the_machine(simulate, built):
     result, log = simulate("Checks.Plant", "-stopTime=43200", "-stepSize=600")
     given = {"w_set": 0.008, "hot_water_T": 358.15, "hot_water_m_flow": 0.8}
@@ -221,6 +226,7 @@ def test_streams_of_water_act_on_the_machine(simulate, built):
     assert log.count("Plant.machine: supply air is more humid than its set point") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "changes", "words"),
     [
@@ -243,6 +249,7 @@ def test_trouble_is_said_in_plain_words_and_names_the_instance(simulate, model, 
     assert words in simulate(f"Checks.{model}", "-stopTime=3600", fails=True, **changes)
 
 
+@pytest.mark.slow
 def test_the_blocks_wired_as_the_loop_are_the_loop(simulate, built):
     plant = HEAT_DRIVEN.assembly.plant
     fed = {target for link in LINKS for target in link.responses.values()}
@@ -260,6 +267,7 @@ def test_the_blocks_wired_as_the_loop_are_the_loop(simulate, built):
         assert result[f"{plant.name}.{total}"][-1] == pytest.approx(day[total], rel=2e-4)
 
 
+@pytest.mark.slow
 def test_a_room_with_a_fan_that_stops_each_night(simulate):
     first = 200 * 24 * HOUR
     result, _ = simulate(
@@ -272,6 +280,7 @@ def test_a_room_with_a_fan_that_stops_each_night(simulate):
     assert night["room_w"] > 0.013
 
 
+@pytest.mark.slow
 def test_a_model_that_holds_the_package_exports_as_an_fmu(omc, built, tmp_path):
     said = omc('buildModelFMU(Checks.Host, "2.0", "me", "Host", platforms={"static"});', tmp_path)
     assert (tmp_path / "Host.fmu").exists(), said

@@ -53,6 +53,7 @@ def variables_of(fmu):
     return [[getattr(v, field) for field in fields] for v in fmpy.read_model_description(fmu).modelVariables]
 
 
+@pytest.mark.slow
 @each_unit
 def test_the_archive_is_small_and_complete(fmus, name):
     assert fmus[name].stat().st_size < 5e6
@@ -64,6 +65,7 @@ def test_the_archive_is_small_and_complete(fmus, name):
     assert all(f">{v.name}<" in page for v in description.modelVariables if v.causality != "local")
 
 
+@pytest.mark.slow
 @each_unit
 def test_two_checkers_find_nothing(fmus, name, caplog):
     assert validate_fmu(str(fmus[name])) == []
@@ -74,11 +76,13 @@ def test_two_checkers_find_nothing(fmus, name, caplog):
     assert [record.message for record in caplog.records if record.levelname != "INFO"] == []
 
 
+@pytest.mark.slow
 def test_the_variables_are_those_of_the_python_units(fmus, tmp_path):
     for path in ldfmu.build(out=tmp_path):
         assert variables_of(path) == variables_of(fmus[path.stem])
 
 
+@pytest.mark.slow
 @each_unit
 def test_the_linux_library_needs_only_an_old_libc_and_libm(fmus, name, tmp_path, missing):
     readelf = shutil.which("readelf") or missing("readelf is not installed")
@@ -91,6 +95,7 @@ def test_the_linux_library_needs_only_an_old_libc_and_libm(fmus, name, tmp_path,
     assert all(symbol.startswith("fmi2") for symbol in exported)
 
 
+@pytest.mark.slow
 def test_the_macos_library_holds_both_cpus_with_the_start_values_signed(fmus):
     image = entry(fmus["SolutionHeatExchanger"], "binaries/darwin64/SolutionHeatExchanger.dylib")
     assert struct.unpack_from(">2I", image) == (0xCAFEBABE, 2)
@@ -108,6 +113,7 @@ def test_the_macos_library_holds_both_cpus_with_the_start_values_signed(fmus):
     assert mach_o.signed_again(altered.replace(b"\x11\x22\x33\x44", b"\x78\x56\x34\x12")) == linked
 
 
+@pytest.mark.slow
 def test_a_cold_build_in_another_process_gives_the_same_bytes(fmus, tmp_path):
     script = (
         "import sys; from ldfmu.export.native.standalone_unit import standalone_unit;"
@@ -122,6 +128,7 @@ def test_a_cold_build_in_another_process_gives_the_same_bytes(fmus, tmp_path):
     assert cold == standalone_unit(EXCHANGER, {}, ["linux64", "win64", "darwin64"])
 
 
+@pytest.mark.slow
 def test_a_changed_case_needs_no_compiler(fmus, tmp_path, monkeypatch):
     monkeypatch.delattr(Toolchain, "link")
     changed = ldfmu.build({"w_set": "11 g/kg"}, tmp_path, platform="all")[-1]
@@ -172,6 +179,7 @@ def test_a_kernel_that_needs_numbas_runtime_fails_the_build():
         object_code(needs_numba, TARGETS[0].llvm)
 
 
+@pytest.mark.slow
 def test_the_collector_may_run_after_machine_code_is_made(tmp_path):
     """An LLVM module that outlives its context ends the process with a segmentation fault."""
     script = (

@@ -146,6 +146,7 @@ def test_a_c_host_repeats_a_year_three_times(built, year_in_fmpy, program, tmp_p
     assert np.array_equal(written_by_host(folder), year_in_fmpy[1:])
 
 
+@pytest.mark.slow
 def test_the_c_host_is_clean_under_valgrind(built, program, tmp_path):
     # Hourly steps pass too, but take two minutes.
     folder = unpacked_for_the_c_host(built / "LDCS.fmu", tmp_path, hours_a_step=73)
@@ -161,6 +162,7 @@ def test_instances_in_two_threads_share_nothing(built, program, tmp_path):
     run(folder, program("valgrind"), "--tool=helgrind", "--error-exitcode=9", folder / "host", env={})
 
 
+@pytest.mark.slow
 def test_windows_agrees_with_linux(year_in_fmpy, program, missing, tmp_path):
     wine, zig = program("wine"), need_compiler(missing, "win64").program
     folder = unpacked_for_the_c_host(ldfmu.build(out=tmp_path, platform="win64")[-1], tmp_path)
@@ -306,6 +308,7 @@ def test_libcosim_steps_the_wired_components(built, package, default_step, missi
     assert wired == pytest.approx(reference, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_example_gives_one_answer_three_ways(built):
     example = Path(__file__).parents[2] / "examples" / "standalone.py"
     lines = subprocess.check_output([sys.executable, example], text=True).splitlines()

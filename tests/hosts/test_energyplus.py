@@ -1,5 +1,6 @@
 """The unit in reference buildings, in real EnergyPlus."""
 
+import functools
 import json
 import runpy
 from pathlib import Path
@@ -15,6 +16,7 @@ from ldfmu.hosts.energyplus.results import read_run, unit_results, without_units
 SMALL = "QuickServiceRestaurant", "PSZ-AC_1:1"
 FURNACE = "FURNACE_PACU_CAV_1:1"
 TOTALS = ("water_removed_kg", "regeneration_heat_kWh", "cooling_kWh", "electricity_kWh")
+slow = functools.partial(pytest.param, marks=pytest.mark.slow)
 
 
 def by_both_routes(buildings, model, loop, folder, **options):
@@ -27,9 +29,9 @@ def by_both_routes(buildings, model, loop, folder, **options):
     ("name", "loop", "position", "inlet", "zones"),
     [
         ("SmallOffice", "PSZ-AC:1", "outdoor", "PSZ-AC:1_OAInlet Node", 1),
-        ("MediumOffice", "VAV_1", "supply", "VAV_1_OA-VAV_1_CoolCNode", 5),
-        ("LargeHotel", "FLR_3_DOAS", "outdoor", "FLR_3_DOAS_OAInlet Node", 6),
-        ("Warehouse", FURNACE, "supply", f"{FURNACE}_OA-{FURNACE}_Unitary_PackageNode", 1),
+        slow("MediumOffice", "VAV_1", "supply", "VAV_1_OA-VAV_1_CoolCNode", 5),
+        slow("LargeHotel", "FLR_3_DOAS", "outdoor", "FLR_3_DOAS_OAInlet Node", 6),
+        slow("Warehouse", FURNACE, "supply", f"{FURNACE}_OA-{FURNACE}_Unitary_PackageNode", 1),
     ],
     ids=["packaged single zone", "VAV", "dedicated outdoor air", "cycling furnace"],
 )
@@ -64,6 +66,7 @@ def test_both_routes_dry_the_air(buildings, tmp_path, name, loop, position, inle
         assert table[lights] == end_uses(before)[lights] > 0.0  # warm-up would add to it
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_off_changes_nothing(buildings, tmp_path):
     def add_schedule(model):
         model.add("Schedule:Constant", "Never", hourly_value=0)
@@ -79,6 +82,7 @@ def test_a_unit_that_is_off_changes_nothing(buildings, tmp_path):
         }
 
 
+@pytest.mark.slow
 def test_only_the_run_periods_count_and_each_starts_afresh(buildings, tmp_path):
     inlet = "PSZ-AC_1:1_OAInlet Node"
     periods = JULY, ("April", 4, 3, 12)  # long enough for EnergyPlus to free an FMU that spanned both
@@ -102,6 +106,7 @@ def test_only_the_run_periods_count_and_each_starts_afresh(buildings, tmp_path):
     assert water_through(design_day, inlet) == water_through(design_day, OUTLET) > 0.0
 
 
+@pytest.mark.slow
 def test_the_summary_is_not_misled_by_the_models_own_outputs(buildings, tmp_path):
     def add_outputs(model):
         model.add("Output:Diagnostics", diagnostics=[{"key": "ReportDuringWarmup"}])
@@ -123,6 +128,7 @@ def test_the_summary_is_not_misled_by_the_models_own_outputs(buildings, tmp_path
     assert whole["occupied_hours"] == 40  # the dining room is empty from 1:00 to 5:00
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_too_small_takes_part_of_the_air_and_misses_its_set_point(buildings, tmp_path):
     model = buildings.shortened(SMALL[0], tmp_path / "model.idf", nodes=(OUTLET,))
     case = {"air_in_m_flow": 0.5, "heat_available": "8 kW"}
@@ -134,6 +140,7 @@ def test_a_unit_that_is_too_small_takes_part_of_the_air_and_misses_its_set_point
     assert [totals[key] for key in TOTALS] == approx([summary[key] for key in TOTALS], rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_example_runs_a_year_on_which_the_routes_agree(buildings, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "restaurant_in_miami.py")

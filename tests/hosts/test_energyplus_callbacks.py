@@ -26,6 +26,7 @@ def only_unit(path):
     return unit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at_intake", [False, True])
 def test_they_give_what_their_source_does_as_python(buildings, request, tmp_path, monkeypatch, at_intake):
     if at_intake:
@@ -42,6 +43,7 @@ def test_they_give_what_their_source_does_as_python(buildings, request, tmp_path
     assert again.pop("status_hours") == record.pop("status_hours") and again == approx(record)
 
 
+@pytest.mark.slow
 def test_failed_steps_are_counted_and_the_first_is_explained(buildings, tmp_path):
     folder = coupled(buildings, tmp_path)
     water, text = unit_results(folder)["water_removed_kg"], (folder / "in.idf").read_text(encoding="utf-8")

@@ -68,6 +68,7 @@ def test_the_heat_pump_unit_holds_both_set_points_on_electricity_alone(buildings
     assert np.median(T[flow > 0.9 * flow.max()]) == approx(20.0, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["ldcs", "heat_pump"])
 def test_both_plants_recover_from_the_loops_own_exhaust(buildings, office, tmp_path, system):
     case = {"system": system, "exhaust_recovery": 0.7, "regeneration_air": "exhaust"}
@@ -95,6 +96,7 @@ def test_a_loop_that_relieves_no_air_is_refused(buildings, tmp_path):
         ldfmu.energyplus(model, buildings.miami, "PSZ-AC_2:2", {"exhaust_recovery": 0.7}, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_humidistat_raises_the_dx_yardsticks_efficiency(buildings, office, tmp_path):
     """It asks for less dry air, between the set points for which Erl has tables."""
     ratios = []
@@ -107,6 +109,7 @@ def test_a_humidistat_raises_the_dx_yardsticks_efficiency(buildings, office, tmp
     assert 0.6 * ratios[0] < ratios[1] < ratios[0]
 
 
+@pytest.mark.slow
 def test_a_custom_desiccant_dries_the_building_on_both_routes(buildings, office, tmp_path):
     table = {"desiccant_table": Path(__file__).parents[2] / "examples/lithium_chloride.csv"}
     own, known = (ldfmu.energyplus(office, buildings.miami, LOOP, case, tmp_path) for case in (table, None))

@@ -99,6 +99,7 @@ def test_a_failure_shows_the_first_severe_error_and_the_log(command, text, tmp_p
     assert code == 1 and " ".join(first.split()[3:]) in said and str(log) in said
 
 
+@pytest.mark.slow
 def test_the_users_files_are_never_overwritten(command, text, buildings, tmp_path):
     options = "--air-loop", LOOP, "--route", "fmu", "--out", tmp_path, "--energyplus", buildings.executable
     code, said = command(text, *options, name="in.idf")
@@ -117,6 +118,7 @@ def test_the_users_files_are_never_overwritten(command, text, buildings, tmp_pat
     assert code == 2 and "already holds the unit" in said
 
 
+@pytest.mark.slow
 def test_odd_names_a_schedule_file_and_switched_off_outputs(command, text, tmp_path, caplog):
     renamed = {f"{LOOP}_OAInlet Node": "Air (in [1 {{x}}", "Dining": "Salle <i>(à manger", LOOP: "Büro €+1"}
     for old, new in renamed.items():
@@ -136,6 +138,7 @@ def test_odd_names_a_schedule_file_and_switched_off_outputs(command, text, tmp_p
     assert "Büro €+1" in (page := (tmp_path / "out" / "report.html").read_text("utf-8")) and "<i>" not in page
 
 
+@pytest.mark.slow
 def test_a_loop_with_no_outdoor_air_takes_the_unit_on_its_branch(buildings, tmp_path):
     loop = "PSZ-AC:2"
 
@@ -158,6 +161,7 @@ def test_a_loop_with_no_outdoor_air_takes_the_unit_on_its_branch(buildings, tmp_
     assert summary["water_removed_kg"] == approx(summary["air_water_loss_kg"], rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_loop_whose_damper_stays_shut_takes_the_unit_on_its_branch(buildings, tmp_path):
     def shut_damper(model):
         model.add("Schedule:Constant", "Shut", hourly_value=0)

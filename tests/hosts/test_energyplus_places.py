@@ -18,6 +18,7 @@ RESTAURANT, DINING, KITCHEN = "QuickServiceRestaurant", "PSZ-AC_1:1", "PSZ-AC_2:
 JULY_W = read_weather(None).w[190 * 24 : 192 * 24]  # outdoors in Miami
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "loop", "place"),
     [
@@ -52,6 +53,7 @@ def test_it_dries_raw_outdoor_air(buildings, reference, tmp_path, name, loop, pl
     assert summary["after"]["cooling_kWh"] < 1.05 * summary["before"]["cooling_kWh"]
 
 
+@pytest.mark.slow
 def test_a_unit_with_its_own_mixer_works_in_the_stock_executable(buildings, reference, tmp_path):
     model = buildings.two_days_of(reference / "models" / "unitary_vav_bypass.osm", tmp_path / "model.idf")
     summary = ldfmu.energyplus(model, buildings.miami, "all", out=tmp_path / "out", route="fmu")
@@ -65,6 +67,7 @@ def test_a_unit_with_its_own_mixer_works_in_the_stock_executable(buildings, refe
     assert number == 2
 
 
+@pytest.mark.slow
 def test_a_unit_in_dry_return_air_says_why_it_is_idle(buildings, reference, tmp_path):
     model = buildings.two_days_of(reference / "models" / "1ZoneDataCenterCRAC.idf", tmp_path / "model.idf")
     summary = ldfmu.energyplus(model, buildings.miami, out=tmp_path)
@@ -73,6 +76,7 @@ def test_a_unit_in_dry_return_air_says_why_it_is_idle(buildings, reference, tmp_
     assert summary["verdict"] == "The desiccant removes next to nothing here."
 
 
+@pytest.mark.slow
 def test_after_a_wheel_the_unit_is_sized_for_the_wheels_outlet(buildings, reference, tmp_path):
     source = reference / "models" / "HVACTemplate-5ZoneFanCoil-DOAS.idf"
     model = buildings.two_days_of(source, tmp_path / "model.idf")
@@ -85,6 +89,7 @@ def test_after_a_wheel_the_unit_is_sized_for_the_wheels_outlet(buildings, refere
     assert sized["regenerator_air_m_flow"] < 0.6 * raw["regenerator_air_m_flow"]
 
 
+@pytest.mark.slow
 def test_the_economizer_decides_on_outdoor_air(buildings, tmp_path):
     status = "Air System Outdoor Air Economizer Status"
 
@@ -115,6 +120,7 @@ def coil_capacity(folder, coil):
     )
 
 
+@pytest.mark.slow
 def test_each_loop_that_is_named_gets_a_unit_and_smaller_coils(buildings, tmp_path, capsys):
     model = buildings.shortened("MediumOffice", tmp_path / "model.idf")
     options = ["--air-loop", "VAV_1", "--air-loop", "vav_3", "--weather", buildings.miami, "--out", tmp_path]
@@ -133,6 +139,7 @@ def test_each_loop_that_is_named_gets_a_unit_and_smaller_coils(buildings, tmp_pa
     assert summary["compared"]["desiccant"]["cooling_capacity_saved_kW"] == approx(sum(saved) / 1e3, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_coil_that_is_sized_for_outdoor_air_alone_is_spared_only_what_the_unit_does(buildings, tmp_path):
     def size_for_outdoor_air(model):
         model["Sizing:System"].first()["100_outdoor_air_in_cooling"] = "Yes"
@@ -145,6 +152,7 @@ def test_a_coil_that_is_sized_for_outdoor_air_alone_is_spared_only_what_the_unit
     assert 0.0 < desiccant < yardstick
 
 
+@pytest.mark.slow
 def test_all_passes_over_a_loop_that_cannot_take_a_unit(buildings, tmp_path):
     def add_humidistat(model):
         model.add("Schedule:Constant", "Limit", hourly_value=55)

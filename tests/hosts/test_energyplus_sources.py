@@ -97,6 +97,7 @@ def test_the_models_boiler_and_tower_carry_the_units_heat(buildings, tmp_path):
     assert (imported["hot_water_kWh"], imported["cooling_water_kWh"]) == approx((boiler, tower), rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_boiler_that_is_too_small_lets_the_water_cool_and_the_air_stay_humid(buildings, tmp_path):
     model = with_plant(buildings, tmp_path / "model.idf", boiler_capacity=15e3)
     summary = ldfmu.energyplus(model, buildings.miami, DINING, out=tmp_path, hot_water_loop="Hot")
@@ -109,6 +110,7 @@ def test_a_boiler_that_is_too_small_lets_the_water_cool_and_the_air_stay_humid(b
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "meters"),
     [
@@ -158,6 +160,7 @@ def plain(buildings, tmp_path_factory):
     return folder, ldfmu.energyplus(model, buildings.miami, DINING, out=folder)
 
 
+@pytest.mark.slow
 def test_the_models_tariffs_price_each_run_with_all_its_equipment(plain):
     folder, summary = plain
     query = """SELECT Value FROM TabularDataWithStrings WHERE TableName = 'Annual Cost'
@@ -178,6 +181,7 @@ def test_the_models_tariffs_price_each_run_with_all_its_equipment(plain):
     assert summary["cheaper"] is None and "less than a year" in summary["verdict"]
 
 
+@pytest.mark.slow
 def test_the_yardsticks_coil_matches_psychrolib(plain):
     folder, summary = plain
     T, w, flow, p = (
@@ -202,6 +206,7 @@ def test_the_yardsticks_coil_matches_psychrolib(plain):
     )
 
 
+@pytest.mark.slow
 def test_a_heat_pump_follows_the_weather_and_a_wrap_around_saves_cooling(buildings, plain, tmp_path):
     folder, _ = plain
     case = {"heat_source": "heat_pump", "cooling_source": "chiller", "yardstick_wrap_around": 0.3}
@@ -219,6 +224,7 @@ def test_a_heat_pump_follows_the_weather_and_a_wrap_around_saves_cooling(buildin
     assert plain_coil["cooling_kWh"] - wrapped["cooling_kWh"] == approx(spared, rel=0.02) and spared > 10.0
 
 
+@pytest.mark.slow
 def test_a_resting_unit_cools_and_its_guard_is_metered(buildings, plain, tmp_path):
     case = {"w_set": 0.03, "x_start": 0.45, "plant_room_T": 278.15, "dehumidifier_sump_UA": 200.0}
     summary = ldfmu.energyplus(plain[0] / "model.idf", buildings.miami, DINING, case, tmp_path)
@@ -227,6 +233,7 @@ def test_a_resting_unit_cools_and_its_guard_is_metered(buildings, plain, tmp_pat
     assert summary["electricity_kWh"] == approx(0.2 * (held_at - 278.15) * 48.0, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_humidistat_holds_the_zone_on_less_heat(buildings, plain, tmp_path):
     folder, fixed = plain
     summary = ldfmu.energyplus(folder / "model.idf", buildings.miami, DINING, out=tmp_path, humidistat="60 %")

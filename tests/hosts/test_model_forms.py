@@ -66,6 +66,7 @@ def run_design_days(source, folder, weather):
     assert severe_errors(folder) == [] and (folder / PROGRESS).read_text() == "100"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "loops", "change"),
     [

@@ -54,6 +54,7 @@ def test_a_client_of_another_platform_sends_no_path(site, tmp_path, local_cluste
     assert best["optimum"]["value"] == pytest.approx(best["annual_cost"])
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_its_last_worker_says_so_and_goes_on(site, local_cluster, notices):
     case, weather, address = ldfmu.load_case(), read_weather(site), local_cluster.scheduler_address
     tasks = [task.Task(str(number), case, weather, task.code_version()) for number in range(8)]
