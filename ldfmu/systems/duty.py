@@ -61,7 +61,9 @@ def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[fl
     kernel, states = unit.kernel_for(values), []
     error = kernel(values, protocol.INITIALISE, 0.0)
     for duration in durations:
-        if error := error or (duration and kernel(values, protocol.STEP, duration)):
+        if duration and not error:
+            error = kernel(values, protocol.STEP, duration)
+        if error:
             raise unit.error(int(error), values)
         states.append(unit.values_by_name(values))
     return states
