@@ -25,6 +25,7 @@ from ldfmu.systems.contactor_sizing import (
 from ldfmu.systems.duty import EXCEEDED, Duty, Values, steady_state
 from ldfmu.systems.heat_pump.least_energy import best_setting, log_electricity, typical_hours
 from ldfmu.systems.heat_pump_sizing import HEAT_PER_COOLING, highest
+from ldfmu.systems.interface import LEAST_LOAD
 from ldfmu.systems.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
 from ldfmu.systems.specification import Specification
 
@@ -197,9 +198,11 @@ def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Spec
     # The coil's heat is not counted on, so that a warmer supply_T needs no more make-up heat.
     from_solution = HEAT_PER_COOLING * np.maximum(loads.latent + loads.packing, 0.0)
     deficit = highest(_HEAT_PER_LATENT * loads.latent - from_solution)
+    # In a dry climate the deficit is a small difference, which a tenth of a degree would move by much.
+    least = (_HEAT_PER_LATENT - HEAT_PER_COOLING) * unit["air_in_m_flow"] * LEAST_LOAD * air.LATENT_HEAT
     unit = unit.with_size("evaporator_UA", cooling / DIFFERENCE)
     unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DIFFERENCE)
-    unit = unit.with_size("make_up_capacity", max(deficit, _LEAST_SHARE * cooling))
+    unit = unit.with_size("make_up_capacity", max(deficit, least, _LEAST_SHARE * cooling))
     return unit.with_size(
         "outdoor_coil_m_flow", pumps.outdoor_air_for(unit, max(surplus, unit["make_up_capacity"]))
     )
