@@ -22,6 +22,8 @@ from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.weather import Weather
 
 _DOUBTFUL = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FLOODING
+_MISSES = status.SET_POINT_UNMET | status.TOO_WARM  # the verdict goes by the mean of each record
+_USUAL_EXHAUST = 0.75  # of the outdoor air, below which it is pointed out
 _FAR_COLDER = 3.0  # K below supply_T
 _USUAL_PEAK_HEAT = 5.0  # times the highest latent load; a unit with heat at all hours takes about 2
 
@@ -31,7 +33,7 @@ def notes_of(summary: Mapping[str, Any]) -> list[str]:
     cautioned = _DOUBTFUL | status.FALLBACK | status.CRYSTALLISED
     cautioned |= status.TOO_WARM if _is_often_too_warm(summary) else 0
     raised = [
-        f"In {hours:,g} h, {status.MEANINGS[int(bit)]}."
+        f"In {hours:,g} h, {status.MEANINGS[int(bit)]}{', if only for a moment' * bool(int(bit) & _MISSES)}."
         for bit, hours in summary["status_hours"].items()
         if not int(bit) & cautioned
     ]
@@ -70,6 +72,7 @@ def cautions(
     found += custom_desiccant_cautions(case, weather, summary, hourly)
     found += _storage(case, summary, hourly, units)
     found += _other_desiccants_price(case)
+    found += _recovery_cautions(case, summary, units)
     found += _heat_cautions(case, summary, hourly, units)
     if humid := summary["beyond_tower_hours"]:
         held, approach = units.text("T", case["cooling_water_T"]), units.text("dT", CLOSEST_APPROACH)
@@ -79,6 +82,10 @@ def cautions(
         )
     if summary["cheaper"] in ("desiccant", "neither") and _pays_for_reheat(case, summary):
         found.append('The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.')
+    if summary["bought_reheat_needs_heater"] and case.chosen("yardstick_reheat") != "recovered":
+        found.append(
+            "The yardstick reheats with electricity whenever the heat source has too little on offer."
+        )
     if _is_often_too_warm(summary):
         found.append(_too_warm(case, hourly, summary["too_warm_hours"], units))
     found += _colder_than_asked(case, hourly, units)
@@ -116,6 +123,19 @@ def _colder_than_asked(case: Case, hourly: Mapping[str, Array], units: Units) ->
     ]
 
 
+def _recovery_cautions(case: Case, summary: Mapping[str, Any], units: Units) -> list[str]:
+    if case.has("exhaust_recovery") and not summary["wheel_water_kg"]:
+        return ["The recovery wheel is paid for, but has no outdoor air to dry."]
+    outdoor_air = (1.0 - case["return_air_share"]) * case["air_in_m_flow"]
+    if not case.uses_exhaust or case["exhaust_air_m_flow"] >= _USUAL_EXHAUST * outdoor_air:
+        return []
+    exhaust, outdoors = (units.text("air_flow", flow) for flow in (case["exhaust_air_m_flow"], outdoor_air))
+    return [
+        f"exhaust_air_m_flow is {exhaust}, against {outdoors} of outdoor air, which limits the recovery. "
+        "Leave it out to have as much exhaust as outdoor air."
+    ]
+
+
 def _heat_cautions(
     case: Case, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units
 ) -> list[str]:
@@ -123,8 +143,8 @@ def _heat_cautions(
     latent = air.LATENT_HEAT * float(hourly["water_removed_kg_s"].max())
     if any(map(case.has, window_keys("heat"))) and heat > _USUAL_PEAK_HEAT * latent > 0.0:
         found.append(
-            f"The heat comes in so short a time that its source is sized at {units.text('power', heat)}, "
-            f"{heat / latent:,.0f} times the highest latent load. Longer hours of heat need a smaller one."
+            f"The heat keeps to a schedule, so its source is sized at {units.text('power', heat)}, "
+            f"{heat / latent:,.0f} times the highest latent load. A longer schedule needs a smaller one."
         )
     if summary["thermal_cop"] is None and summary["regeneration_heat_kWh"] > 0.0:
         found.append(

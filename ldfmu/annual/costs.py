@@ -22,6 +22,7 @@ from ldfmu.weather import Weather
 YEAR = 8760.0  # h
 CARRIERS = ("fuel", "district_heat", "waste_heat")
 _EVAPORATION = 2.43e9  # J per m3 of water at 30 degC
+_ROUNDING_KWH = 1e-3  # less than this is no purchase
 _WATER_DENSITY = 1e3  # kg/m3
 _PRICED_NTU = 0.7 / 0.3  # of a balanced counterflow exchanger with an effectiveness of 0.7
 
@@ -306,6 +307,6 @@ def comparison(
 def _break_even(case: Case, ours: Mapping[str, Any], theirs: Mapping[str, Any], gain: float) -> float | None:
     """The price per kWh of the heat source's carrier below which the desiccant is the cheaper."""
     for carrier in CARRIERS:
-        if (more := ours[f"{carrier}_kWh"] - theirs[f"{carrier}_kWh"]) > 0.0:
+        if (more := ours[f"{carrier}_kWh"] - theirs[f"{carrier}_kWh"]) > _ROUNDING_KWH:
             return case[f"price_{carrier}"] + gain / more
     return None

@@ -55,15 +55,39 @@ def colder_water(sizing: Sizing) -> Lever:
             return (
                 f"The tower is held at {now} or more, which is too warm: it takes cooling_water_T = {needed}."
             )
-        by_tower = air.wet_bulb(point["outdoor_T"], point["outdoor_w"], point["p"]) + CLOSEST_APPROACH
         how = (
-            ", which here calls for a chiller"
-            if (source == "fixed" and change["cooling_water_T"] < by_tower)
+            ', which here calls for a chiller: cooling_source = "chiller"'
+            if "cooling_source" in change
             else ""
         )
         return f"The cooling water at {now} is too warm {_duty(case, units)}: it takes {needed}{how}."
 
+    by_tower = air.wet_bulb(point["outdoor_T"], point["outdoor_w"], point["p"]) + CLOSEST_APPROACH
+
+    def to(T: float) -> Values:
+        return {"cooling_water_T": T} | (_chiller(case) if source == "fixed" and T < by_tower else {})
+
     degrees = range(math.ceil(_celsius(case["cooling_water_T"])) - 1, _COLDEST_WATER - 1, -1)
+    return Lever([to(ZERO_CELSIUS + degree) for degree in degrees], words)
+
+
+def _chiller(case: Case) -> Values:
+    return {"cooling_source": case.variables["cooling_source"].choices.index("chiller") + 1.0}
+
+
+def warmer_tower(sizing: Sizing) -> Lever:
+    """Return higher floors for a tower's water, whose coldest sets how strong the solution may be."""
+    case = sizing.case
+
+    def words(change: Values, units: Units) -> str:
+        now, needed = (units.text("T", values["cooling_water_T"]) for values in (case, change))
+        return (
+            f"The tower cools down to {now}, where a solution strong enough {_duty(case, units)} could "
+            f"crystallise: it takes cooling_water_T = {needed}."
+        )
+
+    warmest = math.ceil(_celsius(float(sizing.conditions["cooling_water_T"].max())))
+    degrees = range(math.floor(_celsius(case["cooling_water_T"])) + 1, warmest + 1)
     return Lever([{"cooling_water_T": ZERO_CELSIUS + degree} for degree in degrees], words)
 
 
@@ -74,10 +98,9 @@ def chiller_for_tower(sizing: Sizing) -> Lever:
         needed = units.text("T", change["cooling_water_T"])
         return f"The tower's water is too warm {_duty(case, units)}: it takes a chiller's, at {needed}."
 
-    chiller = {"cooling_source": case.variables["cooling_source"].choices.index("chiller") + 1.0}
     warmest = math.ceil(_celsius(float(sizing.conditions["cooling_water_T"].max())))
     degrees = range(warmest, _COLDEST_WATER - 1, -1)
-    return Lever([chiller | {"cooling_water_T": ZERO_CELSIUS + degree} for degree in degrees], words)
+    return Lever([_chiller(case) | {"cooling_water_T": ZERO_CELSIUS + degree} for degree in degrees], words)
 
 
 def more_heat(case: Case) -> Lever:
@@ -103,7 +126,8 @@ def longer_heat(case: Case) -> Lever:
 
     def words(change: Values, units: Units) -> str:
         hours = "at all hours" if change == always else f"from {start:g} to {change.get('heat_end', end):g} h"
-        days = ", every day" if daily else ""
+        days = ", every day" if "heat_days" in daily else ""
+        days += ", in every month" if daily.keys() - {"heat_days"} else ""
         return f"The heat source keeps to a schedule that is too short: it takes heat {hours}{days}."
 
     return Lever([change for change in (daily, *longer, always) if change], words)

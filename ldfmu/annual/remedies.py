@@ -33,39 +33,50 @@ def remedies_for(given: Case, sizing: Sizing, year: Year, units: Units) -> list[
     """Each change that is enough by itself; or else several at once; or else another set point."""
     trials, case = Trials(given, year), sizing.case
     own = case.system.levers(Specification(case.system.unit, case.starts), sizing.chosen)
-    of_heat, of_water = list(_heat_levers(case, year)), list(_water_levers(sizing))
+    of_heat, of_water = list(_heat_levers(case)), list(_water_levers(sizing))
+    bits = year.hourly["status"][is_unmet(year.hourly)].astype(np.int64)
     fresh = _needed_parts(trials, levers.sizes_afresh(given, year.weather, {}), {})
-    found = [
-        Remedy(change, lever.words(change, units))
-        for lever in (*of_heat, levers.towards_sizes(given, fresh), *of_water, *own)
-        if (change := _least(trials, lever, {}))
-    ]
+
+    def alone(tried: list[Lever]) -> list[Remedy]:
+        changes = ((lever, _least(trials, lever, {})) for lever in tried)
+        return [Remedy(change, lever.words(change, units)) for lever, change in changes if change]
+
+    # Heat that is not short now may be so once another part has grown, so the combinations still try it.
+    found = alone(
+        [*(of_heat if np.any(bits & status.HEAT_LIMITED) else ()), levers.towards_sizes(given, fresh)]
+    )
+    # If warmer water from the tower is a cure, a chiller would be one only by being as warm.
+    warmer = alone([levers.warmer_tower(sizing)] if _has_tower(case) else [])
+    found += warmer + alone([*(of_water[:-1] if warmer else of_water), *own])
+    if any(lever.changes for lever in of_heat):  # the limits that the case sets come before other water
+        found = found or _combined(trials, given, year, of_heat, units)
     found = found or _combined(trials, given, year, [*own, *of_heat, *of_water], units)
     if other := next(filter(trials.works, levers.other_desiccants(given, year.weather)), None):
         name = case.variables["desiccant"].choices[int(other["desiccant"]) - 1]
         found.append(Remedy(other, f"{name} meets it in place of {case.desiccant_words}."))
-    for lever in (levers.higher_set_point(sizing), levers.warmer_supply(sizing)):
-        if not found and (change := _least(trials, lever, {})):
-            found.append(Remedy(change, lever.words(change, units)))
-    return found
+    return found or alone([levers.higher_set_point(sizing)]) or alone([levers.warmer_supply(sizing)])
 
 
-def _heat_levers(case: Case, year: Year) -> Iterator[Lever]:
-    bits = year.hourly["status"][is_unmet(year.hourly)].astype(np.int64)
-    if HOT_WATER in case.system.ports and np.any(bits & status.HEAT_LIMITED):
+def _has_tower(case: Case) -> bool:
+    return COOLING_WATER in case.system.ports and case.chosen("cooling_source") == "tower"
+
+
+def _heat_levers(case: Case) -> Iterator[Lever]:
+    if HOT_WATER in case.system.ports:
         yield levers.more_heat(case)
         yield levers.longer_heat(case)
         yield levers.more_collector(case)
 
 
 def _water_levers(sizing: Sizing) -> Iterator[Lever]:
+    """Yield the levers on the two waters. A chiller in place of a tower comes last."""
     case = sizing.case
     if HOT_WATER in case.system.ports:
         yield levers.hotter_water(case)
     if COOLING_WATER in case.system.ports:
         yield levers.colder_water(sizing)
-        if case.chosen("cooling_source") == "tower":
-            yield levers.chiller_for_tower(sizing)
+    if _has_tower(case):
+        yield levers.chiller_for_tower(sizing)
 
 
 def _least(trials: Trials, lever: Lever, besides: Values) -> Values | None:

@@ -204,13 +204,14 @@ def _cheaper(summary: Mapping[str, Any]) -> str | None:
     return None if cheaper != "yardstick" and has_impossible_water(summary) else cheaper
 
 
-def _with_bought_reheat(year: Year, figures: Mapping[str, Any]) -> dict[str, float]:
+def _with_bought_reheat(year: Year, figures: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a yardstick that does not recover its reheat. `figures` are of the case's own."""
     case = year.case
     if case.chosen("yardstick_reheat") == "recovered" and "yardstick_reheat" not in case.unused:
         bought = case.variables["yardstick_reheat"].choices.index("heat_source") + 1.0
         figures = year.yardstick_account(changed_with_derived(case, {"yardstick_reheat": bought})).figures
-    return {f"bought_reheat_{key}": figures[key] for key in _OF_BOUGHT_REHEAT}
+    found = {f"bought_reheat_{key}": figures[key] for key in _OF_BOUGHT_REHEAT}
+    return found | {"bought_reheat_needs_heater": "electric_reheater" in figures["capital_costs"]}
 
 
 def _assumptions(case: Case, figures: Mapping[str, Any]) -> dict[str, Any]:

@@ -183,7 +183,10 @@ def with_bought_reheat(summary: Mapping[str, Any], ours: float, theirs: float) -
     if summary["bought_reheat_annual_cost"] == theirs:
         return None
     saving = _difference(summary, summary["bought_reheat_annual_cost"] - ours)
-    return f"The yardstick recovers its reheat. Against one that buys it, the desiccant costs {saving}."
+    how = " as electricity whenever the heat source has too little," * summary.get(
+        "bought_reheat_needs_heater", False
+    )
+    return f"The yardstick recovers its reheat. Against one that buys it,{how} the desiccant costs {saving}."
 
 
 def _money(summary: Mapping[str, Any], amount: float) -> str:

@@ -47,12 +47,13 @@ def _digest(summary: Mapping[str, Any]) -> str:
     from ldfmu.annual.verdict import verdict_of
     from ldfmu.io.shown import Units
 
-    cop = summary["thermal_cop"]
+    cop, guard = summary["thermal_cop"], summary["guard_kWh"]
     balance = max(summary[f"{name}_balance_error"] for name in ("water", "salt", "energy"))
     heat_driven = [
         ("Regeneration heat", f"{summary['regeneration_heat_kWh']:,.0f}", "kWh"),
         ("Heat to cooling water", f"{summary['cooling_kWh']:,.0f}", "kWh"),
-        ("Fans and pumps", f"{summary['electricity_kWh']:,.0f}", "kWh"),
+        ("Fans and pumps", f"{summary['electricity_kWh'] - guard:,.0f}", "kWh"),
+        *([("Sump heaters", f"{guard:,.0f}", "kWh")] if guard >= 0.5 else []),
         ("Thermal COP", "none" if cop is None else f"{cop:.2f}", ""),
     ]
     electric = [

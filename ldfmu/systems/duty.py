@@ -1,7 +1,7 @@
 """What a system is sized for: its inputs through the weather, and the design point among them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from ldfmu.variables import protocol
 from ldfmu.variables.unit import Unit
 
 EXCEEDED = 0.004  # share of the operating time with a higher dew point, as in ASHRAE's design data
-_SETTLING_TIME = 12 * 3600.0  # s
+_SETTLING_TIME, _LONG_SETTLING_TIME = 12 * 3600.0, 30 * 86400.0  # s; the second is for a storing sump
+_UNSETTLED = 0.02  # share of the water removed that the sumps still gain or lose
 
 Values = dict[str, float]  # a unit's variables by name
 Conditions = dict[str, Array]  # its inputs by name, with one value for each weather record
@@ -48,27 +49,34 @@ def design_point(conditions: Conditions, w_set: float) -> Values:
     return point
 
 
-def steady_state(unit: Unit, starts: Mapping[str, float], duration: float = _SETTLING_TIME) -> Values:
-    """Every variable after `duration` [s] with the inputs held. Raises NoSolution if that step fails."""
-    return states_after(unit, starts, [duration])[0]
+def steady_state(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> Values:
+    """Return every variable after `duration` [s] with the inputs held, or by default once it has settled.
+
+    Raises NoSolution if a step fails.
+    """
+    states = states_after(
+        unit, starts, [_SETTLING_TIME, _LONG_SETTLING_TIME] if duration is None else [duration]
+    )
+    state = next(states)
+    removed, evaporated = state["water_removed"], state["water_evaporated"]
+    return next(states, state) if abs(removed - evaporated) > _UNSETTLED * abs(removed) else state
 
 
-def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[float]) -> list[Values]:
-    """Return every variable after each of some steps [s] with the inputs held. Raises as `steady_state`."""
+def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[float]) -> Iterator[Values]:
+    """Yield every variable after each of some steps [s] with the inputs held. Raises as `steady_state`."""
     announce_compiling()
     exact = {"contactor_tolerance": 0.0} if "contactor_tolerance" in unit.settable else {}
     values = unit.start_values({**starts, **exact})
-    kernel, states = unit.kernel_for(values), []
+    kernel = unit.kernel_for(values)
     error = kernel(values, protocol.INITIALISE, 0.0)
     for duration in durations:
         if duration and not error:
             error = kernel(values, protocol.STEP, duration)
         if error:
             raise unit.error(int(error), values)
-        states.append(unit.values_by_name(values))
-    return states
+        yield unit.values_by_name(values)
 
 
-def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float = _SETTLING_TIME) -> float:
+def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> float:
     """The humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
     return steady_state(unit, {**starts, "w_set": unit.by_name["w_set"].minimum}, duration)["air_out_w"]

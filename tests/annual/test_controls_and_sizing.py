@@ -194,3 +194,11 @@ def test_supply_air_far_colder_than_asked_is_pointed_out():
         for case in (neutral, neutral | {"solution_T": "24 degC"})
     )
     assert "give solution_T the value of supply_T" in cold and "solution_T" not in held
+
+
+def test_a_large_sump_is_settled_before_it_is_sized_or_drawn():
+    usual, large = (run(keys, AUGUST) for keys in ({}, {"dehumidifier_sump_mass": 2e4}))
+    assert large.case["regenerator_air_m_flow"] == approx(usual.case["regenerator_air_m_flow"], rel=0.03)
+    assert large.summary["design_point"]["Q_heat"] == approx(
+        usual.summary["design_point"]["Q_heat"], rel=0.03
+    )

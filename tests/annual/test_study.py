@@ -43,7 +43,7 @@ def words_of(summary):
 @pytest.mark.parametrize(("keys", "degrees"), [({"w_set": 0.004}, 27), ({"desiccant": "CaCl2"}, 26)], ids=str)
 def test_the_advice_on_cooling_water_is_the_least_that_works_through_a_year(keys, degrees):
     summary = run(MIAMI, study=True, **keys).summary
-    assert {"cooling_water_T": 273.15 + degrees} in summary["unmet_remedies"]
+    assert {"cooling_water_T": 273.15 + degrees, "cooling_source": 3} in summary["unmet_remedies"]
     assert f"it takes {degrees} °C" in summary["unmet_cause"]
     assert [meets(MIAMI, keys | {"cooling_water_T": 273.15 + degrees + more}) for more in (0, 1)] == [
         True,

@@ -195,3 +195,52 @@ def test_that_range_holds_every_measured_rig(reference):
     needed = [float(row.split("|")[6]) for row in table]
     low, high = ldfmu.run({}, via="direct").summary["ranges"]["transfer_factors"]
     assert low < min(needed) and max(needed) == high
+
+
+def test_a_small_part_and_a_heat_limit_are_cured_together(short_year):
+    case = {"regenerator_air_m_flow": 0.1, "heat_available": "20 kW"}
+    (remedy,) = ldfmu.run(case, short_year, via="direct").summary["unmet_remedies"]
+    assert remedy.keys() == case.keys() and ldfmu.run(case | remedy, short_year).summary["fit_for_duty"]
+
+
+def test_a_tower_that_runs_too_cold_is_not_replaced_by_a_chiller(energyplus_data):
+    (chicago,) = energyplus_data.glob("weather/*Chicago*.epw")
+    case = {
+        "w_set": "6 g/kg",
+        "cooling_source": "tower",
+        "cooling_water_T": "20 degC",
+        "location": "outdoors",
+    }
+    case |= {"heat_start": 22, "heat_end": 6, "schedule_start": 8, "schedule_end": 18}
+    summary = ldfmu.run(case | {"schedule_first_month": "May", "schedule_last_month": "Sep"}, chicago).summary
+    assert "could crystallise: it takes cooling_water_T" in summary["unmet_cause"], summary["unmet_cause"]
+    assert not any("cooling_source" in remedy for remedy in summary["unmet_remedies"])
+
+
+def test_a_remedy_names_the_months_that_lack_heat():
+    summary = ldfmu.run({"heat_first_month": "Oct", "heat_last_month": "Apr"}, via="direct").summary
+    assert "it takes heat at all hours, in every month." in summary["unmet_cause"]
+
+
+def test_a_plant_that_burns_nothing_has_no_price_of_fuel_to_break_even_at():
+    case = {"solar_area": 400, "heat_available": 0, "schedule_start": 8, "schedule_end": 18}
+    summary = ldfmu.run(case | {"transfer_uncertainty": 1}, via="direct").summary
+    assert summary["cheaper"] == "yardstick" and summary["break_even_heat_price"] is None
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        (
+            {"exhaust_recovery": 0.7, "exhaust_air_m_flow": 0.4},
+            "exhaust_air_m_flow is 0.4 kg/s, against 1 kg/s",
+        ),
+        ({"exhaust_recovery": 0.7, "return_air_share": 1}, "wheel is paid for, but has no outdoor air"),
+        ({"heat_start": 18, "heat_end": 8, "yardstick_reheat": "heat_source"}, "reheats with electricity"),
+        ({"heat_start": 18, "heat_end": 8}, "buys it, as electricity whenever"),
+        ({"location": "outdoors", "x_start": 0.45, "schedule_first_month": "Dec"}, "Sump heaters"),
+    ],
+    ids=str,
+)
+def test_what_would_mislead_is_printed(command, keys, words):
+    assert words in command(keys | {"transfer_uncertainty": 1})[0]

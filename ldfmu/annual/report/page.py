@@ -61,7 +61,7 @@ def _setting(case: Case, name: str, units: Units) -> str:
     variable = case.variables[name]
     if variable.choices:
         return case.chosen(name)
-    if name in CONSTANT_IF_GIVEN and name not in case.given:
+    if name in (*CONSTANT_IF_GIVEN, "transfer_uncertainty") and name not in case.given:
         return f"{rounded(case[name])} at full load" if name == "tower_power_share" else "not given"
     kind = _KINDS.get(variable.unit, variable.unit)
     if name == "price_water":
