@@ -94,6 +94,7 @@ def test_recovery_serves_both_plants_and_is_paid_for():
         )
 
 
+@pytest.mark.slow
 def test_an_impossible_duty_gets_a_remedy_that_works():
     case = UNIT | {"w_set": 0.003, "supply_T": 297.15, "solution_T": 297.15}
     summary = ldfmu.run(case, via="direct").summary

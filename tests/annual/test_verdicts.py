@@ -159,6 +159,7 @@ def test_too_little_sun_is_cured_by_more_collector(short_year):
     assert fit == [True, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [{}, {"w_set": 0.02}], ids=["humid and warm", "only warm"])
 def test_a_larger_compressor_is_large_enough_to_cool_the_air_too(short_year, more):
     case = HEAT_PUMP | more | {"compressor_capacity": "10 kW" if more else "20 kW"}

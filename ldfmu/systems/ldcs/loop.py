@@ -85,6 +85,7 @@ def operate_closed(loop: ClosedLoop, state: State, reported: bool) -> Operation:
             reported,
         )
     if running * feeds.exchange_duty + regeneration.without_air > 0.0:
+        reported |= running == 0.0  # a top-up with the air off may be over before the step ends
         exhaust = local_outlet(
             solving, loop.regenerator, scavenging, feeds.regenerator, boundary.p, feeds.hot_water, reported
         )
