@@ -17,12 +17,12 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
+from ldfmu.energyplus_host.engine import DATABASE, WEATHER
+from ldfmu.energyplus_host.intake import open_model
+from ldfmu.energyplus_host.intake.entries import Entry
+from ldfmu.energyplus_host.intake.idf import split_objects
+from ldfmu.energyplus_host.intake.schema import layout_of, number_in
 from ldfmu.errors import SimulationError
-from ldfmu.hosts.energyplus.engine import DATABASE, WEATHER
-from ldfmu.hosts.energyplus.intake import open_model
-from ldfmu.hosts.energyplus.intake.entries import Entry
-from ldfmu.hosts.energyplus.intake.idf import split_objects
-from ldfmu.hosts.energyplus.intake.schema import layout_of, number_in
 from ldfmu.io.files import write_files
 
 DATA = Path(importlib.util.find_spec("pyenergyplus").submodule_search_locations[0]) / "data"

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import ldfmu
-from ldfmu.annual.sizing import size
 from ldfmu.hosts.series import simulate
+from ldfmu.study.sizing import size
 from ldfmu.sweeps.task import row_of
 from ldfmu.weather import read_weather
 

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.stats import qmc
 
 import ldfmu
-from ldfmu.annual.sizing import size, sized_case
-from ldfmu.annual.year import trace_of
 from ldfmu.core import status
 from ldfmu.optimiser.goal import UNMET, Goal
 from ldfmu.optimiser.space import default_space
+from ldfmu.study.sizing import size, sized_case
+from ldfmu.study.year import trace_of
 from ldfmu.sweeps import task
 
 WEATHER = Path(str(resources.files("pyenergyplus") / "data" / "weather"))

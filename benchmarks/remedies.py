@@ -13,8 +13,8 @@ from collections import Counter
 from typing import Any
 
 import ldfmu
-from ldfmu.annual.run import run_through
-from ldfmu.annual.verdict import share_met
+from ldfmu.economics.verdict import share_met
+from ldfmu.study.run import run_through
 from ldfmu.weather import Weather, read_weather
 
 LESS = 3.0  # K

@@ -1,11 +1,14 @@
 """Liquid-desiccant air conditioning as FMI units. The names in `__all__` are the public ones."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
+from ldfmu._moved import MovedModules
 from ldfmu.errors import InputError, SimulationError
 
 __version__ = "0.2.0"
+sys.meta_path.append(MovedModules())
 
 # Imported at first use, so that `ldfmu --help` needs neither numba nor FMPy.
 _HOMES = {
@@ -14,7 +17,7 @@ _HOMES = {
     "correlation": "ldfmu.api.listing",
     "dehumidifier": "ldfmu.api.components",
     "describe_status": "ldfmu.api.status",
-    "energyplus": "ldfmu.hosts.energyplus.run",
+    "energyplus": "ldfmu.energyplus_host.run",
     "fit": "ldfmu.rig.fitting",
     "init": "ldfmu.case.writing",
     "load_case": "ldfmu.case.reading",
@@ -22,7 +25,7 @@ _HOMES = {
     "optimise": "ldfmu.optimiser.run",
     "rate": "ldfmu.rig.rating",
     "regenerator": "ldfmu.api.components",
-    "run": "ldfmu.annual.run",
+    "run": "ldfmu.study.run",
     "solution_heat_exchanger": "ldfmu.api.components",
     "solution_properties": "ldfmu.api.components",
     "sweep": "ldfmu.sweeps.run",
@@ -50,7 +53,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ldfmu.annual.run import run
     from ldfmu.api.build import build
     from ldfmu.api.components import dehumidifier, regenerator, solution_heat_exchanger, solution_properties
     from ldfmu.api.fields import contactor_fields
@@ -58,10 +60,11 @@ if TYPE_CHECKING:
     from ldfmu.api.status import describe_status
     from ldfmu.case.reading import load_case
     from ldfmu.case.writing import init
-    from ldfmu.hosts.energyplus.run import energyplus
+    from ldfmu.energyplus_host.run import energyplus
     from ldfmu.optimiser.run import optimise
     from ldfmu.rig.fitting import fit
     from ldfmu.rig.rating import rate
+    from ldfmu.study.run import run
     from ldfmu.sweeps.run import sweep
 else:
 

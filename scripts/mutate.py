@@ -42,7 +42,7 @@ _MANY_POINTS = "no_jump or random_inlets or ordinary_flows or one_temperature or
 # The loop's kernel for these takes a minute to compile.
 _OTHER_MODELS = "membrane or giampieri or wall_of or finite_balanced or chatter or contactor_sets"
 QUICK = Stage(
-    "properties components contactors correlations api systems",
+    "properties parts contactors correlations api systems",
     f"not ({_LONG} or {_MANY_POINTS})",
     interpreted=True,
 )
@@ -51,10 +51,10 @@ CONTACTORS = Stage(
     f"not ({_LONG} or kernel or internal_heating or shut_off)",
 )
 LOOP = Stage(
-    "systems annual",
+    "systems study",
     f"not ({_OTHER_MODELS} or test_report or second_system or components or sized_unit or is_sound)",
 )
-COSTS = Stage("annual", f"not ({_OTHER_MODELS} or test_years or sized_unit or browser)")
+COSTS = Stage("study", f"not ({_OTHER_MODELS} or test_years or sized_unit or browser)")
 RECORDED_OUTLETS = Stage("released rig", "recorded_outlet or page_of_correlations", interpreted=True)
 RECORDED_YEARS = Stage("released", "recorded_totals and (default or LiBr or CaCl2 or TEG)")
 RECORDS = (RECORDED_OUTLETS, RECORDED_YEARS)
@@ -63,8 +63,8 @@ RECORDS = (RECORDED_OUTLETS, RECORDED_YEARS)
 AREAS = {
     "properties": (["properties/**/*.py"], [QUICK, *RECORDS]),
     "contactors": (["contactors/**/*.py", "correlations/**/*.py"], [QUICK, CONTACTORS, *RECORDS]),
-    "plant": (["components/**/*.py", "systems/**/*.py"], [QUICK, LOOP, RECORDED_YEARS]),
-    "costs": (["annual/coils.py", "annual/costs.py", "annual/verdict.py"], [COSTS, RECORDED_YEARS]),
+    "plant": (["parts/**/*.py", "machine/**/*.py", "systems/**/*.py"], [QUICK, LOOP, RECORDED_YEARS]),
+    "costs": (["baselines/coils.py", "economics/costs.py", "economics/verdict.py"], [COSTS, RECORDED_YEARS]),
 }
 CPU_LIMIT = {True: 60, False: 240}  # s for one stage of one fault, interpreted or not
 LONGEST_TEST = 3.0  # s; one that takes longer when it is interpreted is left out of that stage

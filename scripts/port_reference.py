@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.core.status import MEANINGS
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.systems.registry import SYSTEMS
 from ldfmu.variables.messages import unit_symbol
 

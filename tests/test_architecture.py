@@ -9,20 +9,9 @@ import ldfmu
 PACKAGE = Path(ldfmu.__file__).parent
 # Each imports only from itself and from those before it.
 LAYERS = (
-    *("errors", "progress", "core", "properties", "correlations", "contactors", "io", "weather", "variables"),
-    *(
-        "components",
-        "systems",
-        "case",
-        "export",
-        "hosts",
-        "annual",
-        "hosts.energyplus",
-        "sweeps",
-        "optimiser",
-        "api",
-        "rig",
-    ),
+    *("_moved", "errors", "progress", "core", "properties", "correlations", "contactors", "units", "io"),
+    *("tables", "weather", "variables", "parts", "machine", "systems", "case", "export", "hosts"),
+    *("economics", "baselines", "study", "report", "energyplus_host", "sweeps", "optimiser", "api", "rig"),
     *("cli", "__main__"),
 )
 SOURCES = {

@@ -16,10 +16,10 @@ import numpy as np
 import pyenergyplus
 from scipy.optimize import brentq
 
+from ldfmu.baselines.dx_unit import Tasks, operate, sized_like
+from ldfmu.machine.specification import Specification
 from ldfmu.properties import air
-from ldfmu.systems.dx_unit import Tasks, operate, sized_like
 from ldfmu.systems.heat_pump.units import HEAT_PUMP_LDCS
-from ldfmu.systems.specification import Specification
 from ldfmu.weather import read_weather
 
 SITES = ("Miami", "Chicago", "Phoenix")

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ldfmu.annual.sizing import size
 from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.errors import InputError
 from ldfmu.export.modelica.package import Year, modelica_package
@@ -14,6 +13,7 @@ from ldfmu.export.native.toolchain import EXTENSIONS, own_platform, toolchain_fo
 from ldfmu.export.python.python_unit import python_unit
 from ldfmu.export.ssp import ssp_package
 from ldfmu.io.files import write_files
+from ldfmu.study.sizing import size
 
 
 def build(

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldfmu.case.desiccant_table import with_custom_parameters
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.components.exchanger_unit import EXCHANGER
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError, suggestion
-from ldfmu.io.quantities import split_quantity
-from ldfmu.io.sources import TableLike
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger_unit import EXCHANGER
 from ldfmu.progress import announce_compiling, with_bar
 from ldfmu.properties import bulk, solution
+from ldfmu.tables.sources import TableLike
+from ldfmu.units.quantities import split_quantity
 from ldfmu.variables import protocol
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import converted, to_si

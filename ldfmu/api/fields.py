@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ldfmu.api.components import Outputs, point_values
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.contactors import models
 from ldfmu.contactors.design import CROSS, GRID, MODELS, SPRAY, Design
 from ldfmu.contactors.film import layer
@@ -21,6 +20,7 @@ from ldfmu.contactors.surfaces.fluids import solution_fluid
 from ldfmu.core import status
 from ldfmu.core.jit import Array, unpack
 from ldfmu.errors import InputError, SimulationError
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.variables.custom_desiccant import desiccant_of

@@ -10,15 +10,15 @@ import numpy as np
 from ldfmu.case.tables import DESICCANT_KEYS, checked_entry
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io import units
-from ldfmu.io.advice import usual_values
-from ldfmu.io.csv_table import Column, Table, read_table
-from ldfmu.io.doubts import Flag, with_all_flags
-from ldfmu.io.sources import TableLike, source_of
 from ldfmu.progress import log
 from ldfmu.properties import water
 from ldfmu.properties.custom_data import ESTIMATED, Custom, coefficients_of
 from ldfmu.properties.custom_fit import LEAST_T_SPAN, Series, fit_desiccant, fitted_values
+from ldfmu.tables.advice import usual_values
+from ldfmu.tables.csv_table import Column, Table, read_table
+from ldfmu.tables.doubts import Flag, with_all_flags
+from ldfmu.tables.sources import TableLike, source_of
+from ldfmu.units import definitions as units
 from ldfmu.variables.custom_desiccant import parameters_of
 
 MAX_ROWS = 10_000
@@ -39,7 +39,7 @@ class _Quantity(NamedTuple):
 
 
 _TEMPERATURES = ("K", "C", "F")
-# Spellings in headings, and the name of each in io/units.py.
+# Spellings in headings, and the name of each in units/definitions.py.
 _UNIT_NAMES = {"C": "degC", "F": "degF", "W m-1 K-1": "W/(m K)", "W/(m degC)": "W/(m K)"}
 _UNIT_NAMES |= {"Btu/(lb F)": "Btu/(lb degF)", "Btu/(h ft F)": "Btu/(h ft degF)"}
 for _heat, _mass in (("J", "kg"), ("kJ", "kg"), ("J", "g")):

@@ -20,14 +20,15 @@ from ldfmu.case.desiccant_table import (
 from ldfmu.case.settings import COLLECTOR, HEAT_SOURCES, RECOVERY_PARTS, SETTINGS, WATER_PLANT, window_keys
 from ldfmu.case.tables import COLUMN_KEYS, DESICCANT_KEYS, TABLE_KEYS, checked_entry
 from ldfmu.errors import InputError, suggestion
-from ldfmu.io.currency import split_currency
-from ldfmu.io.frames import is_frame
-from ldfmu.io.sources import Source, TableLike, source_of
 from ldfmu.io.text import read_text
+from ldfmu.machine import interface
+from ldfmu.machine.system import System
 from ldfmu.progress import log
 from ldfmu.properties.solution import CUSTOM
-from ldfmu.systems import interface, registry
-from ldfmu.systems.system import System
+from ldfmu.systems import registry
+from ldfmu.tables.frames import is_frame
+from ldfmu.tables.sources import Source, TableLike, source_of
+from ldfmu.units.currency import split_currency
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER

@@ -7,10 +7,11 @@ from pathlib import Path
 from ldfmu.case.reading import FORMAT, Case
 from ldfmu.case.settings import SECTIONS
 from ldfmu.case.tables import table_lines
-from ldfmu.components.contactor_unit import FITTED_GROUP
 from ldfmu.errors import InputError
 from ldfmu.io.files import write_files
-from ldfmu.systems import interface, registry
+from ldfmu.machine import interface
+from ldfmu.parts.contactor_unit import FITTED_GROUP
+from ldfmu.systems import registry
 from ldfmu.variables import custom_desiccant
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.messages import unit_symbol

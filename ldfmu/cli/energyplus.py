@@ -79,7 +79,7 @@ def execute(arguments: Namespace) -> int:
 
 
 def _digest(summary: Mapping[str, Any]) -> str:
-    from ldfmu.hosts.energyplus.verdict import verdict_of
+    from ldfmu.energyplus_host.verdict import verdict_of
 
     building = [
         ("Occupied above 60 % RH", "occupied_hours_above_60_rh", "h"),

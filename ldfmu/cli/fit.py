@@ -7,8 +7,8 @@ from pathlib import Path
 import ldfmu
 from ldfmu.cli.rate import declare_rig
 from ldfmu.cli.tables import as_mapping, case_with_options
-from ldfmu.io.notices import columns_printed
 from ldfmu.io.printing import text_table
+from ldfmu.tables.notices import columns_printed
 
 _FORMS = {
     "form": ("Form", ""),

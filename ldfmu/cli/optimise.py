@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
 from ldfmu.cli.variants import declare_workers, varied
-from ldfmu.io.notices import columns_printed
+from ldfmu.tables.notices import columns_printed
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -48,10 +48,10 @@ def declare(parser: ArgumentParser) -> None:
 
 @columns_printed()
 def execute(arguments: Namespace) -> int:
-    from ldfmu.annual.cautions import notes_of
-    from ldfmu.annual.verdict import verdict_of
-    from ldfmu.io.shown import Units
+    from ldfmu.economics.verdict import verdict_of
     from ldfmu.optimiser.findings import lines_of
+    from ldfmu.study.cautions import notes_of
+    from ldfmu.units.shown import Units
 
     result = ldfmu.optimise(
         case_with_options(arguments, "weather"),

@@ -7,7 +7,7 @@ from typing import Any
 
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
-from ldfmu.io.notices import columns_printed
+from ldfmu.tables.notices import columns_printed
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -43,9 +43,9 @@ def execute(arguments: Namespace) -> int:
 
 
 def _digest(summary: Mapping[str, Any]) -> str:
-    from ldfmu.annual.cautions import notes_of
-    from ldfmu.annual.verdict import verdict_of
-    from ldfmu.io.shown import Units
+    from ldfmu.economics.verdict import verdict_of
+    from ldfmu.study.cautions import notes_of
+    from ldfmu.units.shown import Units
 
     cop, guard = summary["thermal_cop"], summary["guard_kWh"]
     balance = max(summary[f"{name}_balance_error"] for name in ("water", "salt", "energy"))

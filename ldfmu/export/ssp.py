@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from ldfmu import __version__
 from ldfmu.export.archive import zipped
 from ldfmu.export.native.standalone_unit import standalone_unit
-from ldfmu.systems.assembly import Assembly
+from ldfmu.machine.assembly import Assembly
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.quantities import UNITS
 from ldfmu.variables.table import Variable

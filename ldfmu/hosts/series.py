@@ -9,8 +9,8 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError, NoSolution
 from ldfmu.hosts.stepper import Stepper
+from ldfmu.machine.system import System
 from ldfmu.progress import announce_compiling, with_bar
-from ldfmu.systems.system import System
 
 
 @dataclass(frozen=True)

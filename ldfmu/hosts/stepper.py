@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.hosts.back_end import BackEnd, KernelBackEnd
+from ldfmu.machine.system import System
 from ldfmu.progress import log
-from ldfmu.systems.system import System
 
 ROUTES = ("fmu", "components", "direct")
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ldfmu.errors import InputError
 from ldfmu.hosts.back_end import Reader, Writer
 from ldfmu.hosts.fmu_back_end import FmuBackEnd
-from ldfmu.systems.assembly import Link
-from ldfmu.systems.system import System
+from ldfmu.machine.assembly import Link
+from ldfmu.machine.system import System
 
 
 class _Component:

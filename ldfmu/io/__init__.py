@@ -1,1 +1,1 @@
-"""Text, tables, units of measure and safe writing."""
+"""Reading text files, and writing results whole or not at all."""

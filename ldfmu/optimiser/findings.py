@@ -7,10 +7,10 @@ from typing import Any
 from ldfmu.case.reading import Case
 from ldfmu.core import status
 from ldfmu.errors import SimulationError
-from ldfmu.io.shown import rounded
 from ldfmu.optimiser.goal import BEYOND_TOWER, OBJECTIVES, UNMET, Goal, Row
 from ldfmu.optimiser.search import Trial
 from ldfmu.optimiser.space import Space
+from ldfmu.units.shown import rounded
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.messages import unit_symbol
 

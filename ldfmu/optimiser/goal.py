@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ldfmu.annual.costs import CARRIERS
-from ldfmu.annual.results import MET, OUT_OF_RANGE
 from ldfmu.core import status
+from ldfmu.economics.costs import CARRIERS
+from ldfmu.study.results import MET, OUT_OF_RANGE
 
 Row = Mapping[str, Any]  # of a sweep
 

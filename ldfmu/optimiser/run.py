@@ -7,22 +7,22 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ldfmu.annual import costs
-from ldfmu.annual.run import Result, run_through
-from ldfmu.annual.sizing import sized_case
 from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.case.writing import case_text
+from ldfmu.economics import costs
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.io.files import protect_inputs, write_files
 from ldfmu.io.output import csv_text, json_text
-from ldfmu.io.sources import TableLike
 from ldfmu.optimiser.findings import findings_of, lines_of, table_of
 from ldfmu.optimiser.goal import OBJECTIVES, goal_of
 from ldfmu.optimiser.search import GENERATION, Years, search
 from ldfmu.optimiser.space import Space, default_space, spans_given
 from ldfmu.progress import log
+from ldfmu.study.run import Result, run_through
+from ldfmu.study.sizing import sized_case
 from ldfmu.sweeps.store import opened_store
 from ldfmu.sweeps.workers import Workers
+from ldfmu.tables.sources import TableLike
 from ldfmu.weather import Weather
 
 _FILES = ("best_case.toml", "summary.json", "report.html", "designs.csv", "sweep.sqlite")
@@ -131,7 +131,7 @@ def _check(minimise: str, unmet: float | None, runs: int, vary: Any) -> None:
 
 
 def _files(result: Result, weather: Weather) -> dict[str, Iterable[str]]:
-    from ldfmu.annual.report.page import report_html
+    from ldfmu.report.page import report_html
 
     findings = "".join(f"# {line}\n" for line in lines_of(result.summary["optimum"], result.case))
     return {

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ldfmu.case.reading import Case
+from ldfmu.machine.duty import Values
 from ldfmu.optimiser.goal import Goal, Row
 from ldfmu.optimiser.space import Space
 from ldfmu.progress import Percentage
 from ldfmu.sweeps import task
 from ldfmu.sweeps.store import Store
 from ldfmu.sweeps.workers import Workers
-from ldfmu.systems.duty import Values
 from ldfmu.weather import Weather
 
 GENERATION = 12  # designs

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ldfmu.annual.sizing import changed_with_derived
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
+from ldfmu.machine.design_space import Span
+from ldfmu.machine.duty import Values
+from ldfmu.machine.specification import Specification
+from ldfmu.study.sizing import changed_with_derived
 from ldfmu.sweeps.grid import parse_values, varied_key
-from ldfmu.systems.design_space import Span
-from ldfmu.systems.duty import Values
-from ldfmu.systems.specification import Specification
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.table import Variable
 

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldfmu.annual.run import run_through
 from ldfmu.case.reading import Case
-from ldfmu.components.correlation_parameters import FITTED_MODEL
 from ldfmu.core import status
 from ldfmu.core.jit import Array
 from ldfmu.correlations import regression
 from ldfmu.correlations.laws import DRYING
 from ldfmu.correlations.regression import Coefficients, Predictors
 from ldfmu.errors import InputError, SimulationError
-from ldfmu.io.units import PERCENT
+from ldfmu.parts.correlation_parameters import FITTED_MODEL
 from ldfmu.progress import log, with_bar
 from ldfmu.rig import form_fitting
 from ldfmu.rig.calibration import calibrate, search_range
@@ -25,6 +23,8 @@ from ldfmu.rig.points import Mask, Points
 from ldfmu.rig.rating import mean_absolute, parity_panel, percent_off
 from ldfmu.rig.rig import Parameters, Rig
 from ldfmu.rig.soundness import cautions_of
+from ldfmu.study.run import run_through
+from ldfmu.units.definitions import PERCENT
 
 # The two calibrations are named after the parameter that they fit beside the Lewis number.
 _CALIBRATIONS = ("ntu", "transfer_factor")

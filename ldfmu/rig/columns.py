@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldfmu.components.contactor_unit import DEHUMIDIFIER
 from ldfmu.core.jit import Array
-from ldfmu.io.advice import usual_values
-from ldfmu.io.headings import Column, Form, Vocabulary
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER
+from ldfmu.tables.advice import usual_values
+from ldfmu.tables.headings import Column, Form, Vocabulary
 
 _TEMPERATURE = ("C", "K", "F")
-UNIT_NAMES = {"C": "degC", "F": "degF"}  # where io/units.py spells a heading's unit in another way
+UNIT_NAMES = {"C": "degC", "F": "degF"}  # where units/definitions.py spells a heading's unit in another way
 _HUMIDITY = ("g/kg", "kg/kg", "lb/lb", "gr/lb")
 _MASS_FRACTION = ("%", "wt%", "fraction", "kg/kg")
 _RELATIVE_HUMIDITY = ("%", "fraction")

@@ -14,9 +14,7 @@ from ldfmu.contactors.empirical import predictors_of
 from ldfmu.correlations.regression import FORMS
 from ldfmu.errors import InputError
 from ldfmu.io.files import Location, is_one_of, write_files
-from ldfmu.io.frames import is_frame
 from ldfmu.io.output import as_columns, csv_text
-from ldfmu.io.sources import Source, TableLike, named_frames, source_of
 from ldfmu.progress import log
 from ldfmu.properties import air
 from ldfmu.rig import form_fitting
@@ -24,6 +22,8 @@ from ldfmu.rig.candidates import CANDIDATES, case_with_rig, choose_model, folds_
 from ldfmu.rig.parity import parity_plot
 from ldfmu.rig.points import OUTLET_HUMIDITY, rig_table
 from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
+from ldfmu.tables.frames import is_frame
+from ldfmu.tables.sources import Source, TableLike, named_frames, source_of
 
 MAX_ROWS = 10_000
 _LEAST_ROWS = 3

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ldfmu.core.jit import Array
 from ldfmu.correlations import regression
 from ldfmu.correlations.regression import FORMS, PREDICTORS, Coefficients, effectiveness, transformed
-from ldfmu.io.units import PERCENT
+from ldfmu.units.definitions import PERCENT
 
 METHODS = ("least squares", "bisquare")
 # AICc needs two rows more than there are constants, and cross-validation holds one out.

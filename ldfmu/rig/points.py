@@ -10,18 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldfmu.case.reading import CaseLike, load_case
-from ldfmu.components.contactor_unit import DEHUMIDIFIER
 from ldfmu.contactors.streams import equilibrium_w
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io import units
-from ldfmu.io.advice import leaving_out
-from ldfmu.io.csv_table import Table, read_table
-from ldfmu.io.doubts import Doubt, Flag, Question, with_all_flags
-from ldfmu.io.sources import Source, TableLike, source_of
-from ldfmu.io.table import list_lines
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER
 from ldfmu.properties import air, solution, water
 from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
+from ldfmu.tables.advice import leaving_out
+from ldfmu.tables.csv_table import Table, read_table
+from ldfmu.tables.doubts import Doubt, Flag, Question, with_all_flags
+from ldfmu.tables.sources import Source, TableLike, source_of
+from ldfmu.tables.table import list_lines
+from ldfmu.units import definitions as units
 
 Mask = NDArray[np.bool_]
 

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldfmu.case.reading import load_case
-from ldfmu.components.correlation_parameters import CORRELATIONS, lacking
 from ldfmu.contactors.design import MODELS
 from ldfmu.core import status
 from ldfmu.core.jit import Array
@@ -18,14 +17,15 @@ from ldfmu.correlations.catalogue import CATALOGUE
 from ldfmu.correlations.choices import EFFECTIVENESS_MODELS, MASS_TRANSFER
 from ldfmu.errors import InputError, suggestion
 from ldfmu.io.files import write_files
-from ldfmu.io.frames import to_dataframe
 from ldfmu.io.output import as_columns, csv_text
-from ldfmu.io.sources import TableLike
-from ldfmu.io.units import PERCENT, from_si
+from ldfmu.parts.correlation_parameters import CORRELATIONS, lacking
 from ldfmu.progress import log
 from ldfmu.rig.parity import Panel, parity_plot
 from ldfmu.rig.points import Mask, rig_table
 from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
+from ldfmu.tables.frames import to_dataframe
+from ldfmu.tables.sources import TableLike
+from ldfmu.units.definitions import PERCENT, from_si
 
 if TYPE_CHECKING:
     import pandas

@@ -9,14 +9,14 @@ import numpy as np
 from ldfmu.api.components import PointError, evaluate
 from ldfmu.case.reading import Case, load_case
 from ldfmu.case.tables import DESICCANT_KEYS
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.contactors.design import Design
 from ldfmu.contactors.streams import Air, Solution
 from ldfmu.core.jit import Array, unpack
 from ldfmu.correlations.laws import BOTH_WAYS
 from ldfmu.errors import InputError, suggestion
-from ldfmu.io.sources import Source
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
 from ldfmu.rig.points import Mask, Points, joined, read_points
+from ldfmu.tables.sources import Source
 from ldfmu.variables.custom_desiccant import PARAMETERS, desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.unit import Unit

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ldfmu.annual.fitness import has_impossible_water
+from ldfmu.economics.fitness import has_impossible_water
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Variable
@@ -49,7 +49,7 @@ def _value_text(variable: Variable, value: float | str) -> str:
 def page(table: Table, varied: Mapping[str, Variable], sites: Sequence[range]) -> str:
     import jinja2
 
-    from ldfmu.annual.report.page import plotly_script
+    from ldfmu.report.page import plotly_script
 
     def values(row: int) -> list[str]:
         return [_value_text(variable, table[name][row]) for name, variable in varied.items()]

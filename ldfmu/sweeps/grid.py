@@ -11,12 +11,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ldfmu.annual.sizing import DERIVED, changed_with_derived
 from ldfmu.case.reading import Case
 from ldfmu.errors import InputError
-from ldfmu.io.sources import Source
 from ldfmu.progress import log, with_bar
+from ldfmu.study.sizing import DERIVED, changed_with_derived
 from ldfmu.sweeps.task import digest_of, key_of
+from ldfmu.tables.sources import Source
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.table import Variable
 from ldfmu.weather import Weather, read_weather

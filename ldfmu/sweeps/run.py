@@ -10,12 +10,12 @@ from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.errors import InputError
 from ldfmu.io.files import protect_inputs, write_files
 from ldfmu.io.output import csv_text
-from ldfmu.io.sources import TableLike, named_frames
 from ldfmu.progress import log, with_bar
 from ldfmu.sweeps import front, task
 from ldfmu.sweeps.grid import Grid, grid_of
 from ldfmu.sweeps.store import Store, opened_store
 from ldfmu.sweeps.workers import Workers
+from ldfmu.tables.sources import TableLike, named_frames
 
 
 def sweep(

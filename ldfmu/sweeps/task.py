@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ldfmu
-from ldfmu.annual.run import run_through
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.core.status import MEANINGS
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.progress import announce_compiling
 from ldfmu.properties import bulk_air
+from ldfmu.study.run import run_through
 from ldfmu.variables import protocol
 from ldfmu.variables.stepping import step_records
 from ldfmu.variables.unit import Kernel

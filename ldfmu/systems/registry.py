@@ -1,9 +1,9 @@
 """The systems that a case can choose. A new machine joins by one line here."""
 
 from ldfmu.errors import InputError, suggestion
+from ldfmu.machine.system import System
 from ldfmu.systems.heat_pump.system import HEAT_PUMP_DRIVEN
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
-from ldfmu.systems.system import System
 from ldfmu.variables.unit import Unit
 
 SYSTEMS: dict[str, System] = {}

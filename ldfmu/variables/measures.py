@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from ldfmu.errors import suggestion
-from ldfmu.io import pint_units, units
-from ldfmu.io.currency import split_currency
-from ldfmu.io.numerals import parse_number, thousands_reading
-from ldfmu.io.quantities import split_quantity
+from ldfmu.tables.numerals import parse_number, thousands_reading
+from ldfmu.units import definitions as units
+from ldfmu.units import pint_units
+from ldfmu.units.currency import split_currency
+from ldfmu.units.quantities import split_quantity
 from ldfmu.variables.messages import allowed, unit_question
 from ldfmu.variables.table import Variable
 
 _MEASURE = re.compile(r"([-+]?\.?\d(?:[\d.,'\u2019]|\s(?=\d{3}))*(?:[eE][-+]?\d+)?)\s*(.*)")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::00)?")
-# These give, for each spelling in lower case and without spaces, the unit's name in io/units.py.
+# These give, for each spelling in lower case and without spaces, the unit's name in units/definitions.py.
 _TEMPERATURES = {"k": "K", "kelvin": "K", "c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF"}
 _DEGREES = dict.fromkeys(("deg", "degrees", "\u00b0"), "deg")
 # By the variable's unit. pint would convert any of these into any other, even % into a humidity ratio.

@@ -1,8 +1,8 @@
 """The SI units of the variables, and the kinds of variable that several FMUs share."""
 
 from ldfmu.core import status as bits
-from ldfmu.io.units import SI_UNITS
 from ldfmu.properties import solution
+from ldfmu.units.definitions import SI_UNITS
 from ldfmu.variables.table import Variable, choice
 
 UNITS = SI_UNITS

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ldfmu.io.advice import usual_values
-from ldfmu.io.headings import Column, Vocabulary
+from ldfmu.tables.advice import usual_values
+from ldfmu.tables.headings import Column, Vocabulary
 from ldfmu.weather.date_text import parse_date, split_stamp
 from ldfmu.weather.repairs import COLDEST, HOTTEST
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.advice import leaving_out
-from ldfmu.io.column_map import Matcher
-from ldfmu.io.csv_table import Table, parse_table
-from ldfmu.io.doubts import Doubt, Question, as_flag
-from ldfmu.io.numerals import NO_VALUE, UNCALCULATED
-from ldfmu.io.sources import ColumnMap
-from ldfmu.io.units import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.properties import air
+from ldfmu.tables.advice import leaving_out
+from ldfmu.tables.column_map import Matcher
+from ldfmu.tables.csv_table import Table, parse_table
+from ldfmu.tables.doubts import Doubt, Question, as_flag
+from ldfmu.tables.numerals import NO_VALUE, UNCALCULATED
+from ldfmu.tables.sources import ColumnMap
+from ldfmu.units.definitions import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.weather import timeline, timestamps
 from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
 from ldfmu.weather.humidity import MEASURES

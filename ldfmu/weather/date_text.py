@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ldfmu.io.units import HOUR, MINUTE
+from ldfmu.units.definitions import HOUR, MINUTE
 
 _CLOCK = re.compile(
     r"(?:^|[\sT,_]+|(?<=日))(?P<hour>\d\d?)"

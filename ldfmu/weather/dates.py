@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.io.frames import import_pandas
-from ldfmu.io.units import DAY
+from ldfmu.tables.frames import import_pandas
+from ldfmu.units.definitions import DAY
 from ldfmu.weather import Weather
 
 if TYPE_CHECKING:

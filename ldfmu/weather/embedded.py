@@ -5,8 +5,8 @@ from importlib import resources
 
 import numpy as np
 
-from ldfmu.io.units import HOUR, PERCENT
 from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.units.definitions import HOUR, PERCENT
 from ldfmu.weather.records import RADIATION, Records, Site
 
 FILE_NAME = "miami_tmy3.npy"

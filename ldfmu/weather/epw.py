@@ -11,8 +11,8 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.numerals import NO_READING, NO_VALUE, UNCALCULATED, parse_number
-from ldfmu.io.units import DAY, HOUR, MINUTE, PERCENT, to_si
+from ldfmu.tables.numerals import NO_READING, NO_VALUE, UNCALCULATED, parse_number
+from ldfmu.units.definitions import DAY, HOUR, MINUTE, PERCENT, to_si
 from ldfmu.weather import timeline
 from ldfmu.weather.records import MAX_RECORDS, Integers, Records, Site, require
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.units import DAY, to_si
 from ldfmu.properties import air, water
+from ldfmu.units.definitions import DAY, to_si
 from ldfmu.weather.records import Mask, Records
 from ldfmu.weather.repairs import (
     COLDEST,

@@ -8,9 +8,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ldfmu.io.doubts import as_flag
-from ldfmu.io.table import Table
-from ldfmu.io.units import HOUR
+from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.table import Table
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.records import Site
 from ldfmu.weather.zones import Zone, parse_zone
 

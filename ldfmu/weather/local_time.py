@@ -6,9 +6,9 @@ import functools
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.io.doubts import as_flag
-from ldfmu.io.table import Table
-from ldfmu.io.units import HOUR
+from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.table import Table
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.columns import TIME_UNITS
 from ldfmu.weather.layouts import Layout
 from ldfmu.weather.records import Site

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ldfmu.io.doubts import Doubt, Flag, Question
-from ldfmu.io.sources import ColumnMap
-from ldfmu.io.units import HOUR
+from ldfmu.tables.doubts import Doubt, Flag, Question
+from ldfmu.tables.sources import ColumnMap
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.records import Site
 from ldfmu.weather.zones import Zone, parse_zone
 

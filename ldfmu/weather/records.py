@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.numerals import NO_VALUE, parse_number
-from ldfmu.io.units import DAY as DAY
-from ldfmu.io.units import HOUR as HOUR
-from ldfmu.io.units import to_si
+from ldfmu.tables.numerals import NO_VALUE, parse_number
+from ldfmu.units.definitions import DAY as DAY
+from ldfmu.units.definitions import HOUR as HOUR
+from ldfmu.units.definitions import to_si
 from ldfmu.weather.zones import Zone
 
 Integers = NDArray[np.int64]

@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from ldfmu.io.header import is_number
-from ldfmu.io.headings import squash
-from ldfmu.io.units import HOUR
+from ldfmu.tables.header import is_number
+from ldfmu.tables.headings import squash
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.records import Site
 from ldfmu.weather.zones import AMBIGUOUS_NAMES, Zone, parse_zone
 

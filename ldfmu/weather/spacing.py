@@ -6,7 +6,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.units import HOUR
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.humidity import MEASURES
 from ldfmu.weather.records import MAX_RECORDS, Integers, Mask, Records, require
 from ldfmu.weather.repairs import MAX_GAP, RepairLog, gap_doubt, too_long

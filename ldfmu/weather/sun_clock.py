@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ldfmu.io.units import DAY, HOUR
+from ldfmu.units.definitions import DAY, HOUR
 from ldfmu.weather.records import Records
 from ldfmu.weather.repairs import HIGHEST_IRRADIANCE, RepairLog
 from ldfmu.weather.zones import Zone

@@ -8,7 +8,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.units import DAY, HOUR, MINUTE
+from ldfmu.units.definitions import DAY, HOUR, MINUTE
 from ldfmu.weather.records import Integers, Mask, Records, require
 
 MAX_INTERVAL = 6 * HOUR

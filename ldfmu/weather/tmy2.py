@@ -9,7 +9,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.io.units import HOUR, to_si
+from ldfmu.units.definitions import HOUR, to_si
 from ldfmu.weather import timeline
 from ldfmu.weather.records import MAX_RECORDS, Records, Site, require
 

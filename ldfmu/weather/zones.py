@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import resources
 from zoneinfo import ZoneInfo
 
-from ldfmu.io.units import HOUR
+from ldfmu.units.definitions import HOUR
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(\d\d?)(?::?([0-5]\d)|([.,]\d+))? ?h?", re.IGNORECASE)
 # Offset from UTC [h]: the short name of standard time, then of summer time.

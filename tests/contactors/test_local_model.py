@@ -5,11 +5,11 @@ import pytest
 from pytest import approx
 
 import ldfmu
-from ldfmu.annual.sizing import size
 from ldfmu.core import quadratic
 from ldfmu.core.quadratic import Four
 from ldfmu.hosts.series import simulate
 from ldfmu.hosts.stepper import Stepper
+from ldfmu.study.sizing import size
 from ldfmu.weather import read_weather
 
 TOTALS = ("M_water", "E_heat", "E_cool", "E_electric")

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import ldfmu
-from ldfmu.components.contactor_unit import DEHUMIDIFIER
 from ldfmu.contactors.grid.triples import Matrix, Triple, exponential_means
 from ldfmu.contactors.streams import equilibrium_w
 from ldfmu.contactors.surfaces import spray
 from ldfmu.contactors.surfaces.fluids import Fluid
 from ldfmu.core import status
 from ldfmu.correlations import laminar
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER
 from ldfmu.properties import air, solution
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.variables import protocol

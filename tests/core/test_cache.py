@@ -37,4 +37,4 @@ def test_an_edit_to_a_door_does_not_recompile():
     assert {"core", "properties", "contactors", "systems"} <= folders
     doors = ("annual", "case", "cli", "export", "hosts", "sweeps")
     compiled_in_a_door = [name for name in compiled_sources() if name.startswith(doors)]
-    assert compiled_in_a_door == ["hosts.energyplus.callbacks", "hosts.energyplus.names"]
+    assert compiled_in_a_door == ["energyplus_host.callbacks", "energyplus_host.names"]

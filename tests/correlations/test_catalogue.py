@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from support.outlets import USUAL_X, P, assert_physical, inlets
 
 import ldfmu
-from ldfmu.annual.run import run_through
 from ldfmu.core import status
 from ldfmu.correlations.catalogue import CATALOGUE
 from ldfmu.correlations.choices import EFFECTIVENESS_MODELS, MASS_TRANSFER
 from ldfmu.correlations.laws import SYMBOLS, Groups
 from ldfmu.properties import air
+from ldfmu.study.run import run_through
 from ldfmu.weather import read_weather
 
 CONSTANTS = {"nusselt": 3.0, "liu_c0": 0.3, "liu_c1": 0.6, "surface_tension": 0.085}

@@ -13,8 +13,8 @@ from support.openmodelica import read_result
 from support.weather_files import part_of
 
 import ldfmu
-from ldfmu.annual.run import run_through
-from ldfmu.systems.duty import steady_state
+from ldfmu.machine.duty import steady_state
+from ldfmu.study.run import run_through
 
 CASE = {"system": "heat_pump", "desiccant_table": Path(__file__).parents[2] / "examples/lithium_chloride.csv"}
 CASE |= {

@@ -14,10 +14,10 @@ from support.compilers import need_compiler
 from support.openmodelica import quoted, read_result
 
 import ldfmu
-from ldfmu.annual.sizing import sized_case
 from ldfmu.export.native.openmodelica_units import modelica_name, openmodelica_files
 from ldfmu.export.native.toolchain import own_platform
 from ldfmu.io.files import write_files
+from ldfmu.study.sizing import sized_case
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
 from ldfmu.weather import read_weather
 

@@ -10,11 +10,11 @@ from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 from support.compilers import need_compiler
 
-from ldfmu.components.exchanger_unit import EXCHANGER
 from ldfmu.core.jit import kernel
 from ldfmu.core.status import HEAT_LIMITED
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import own_platform
+from ldfmu.parts.exchanger_unit import EXCHANGER
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.variables import protocol
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from ldfmu import InputError
-from ldfmu.io.csv_table import Column, read_table
-from ldfmu.io.numerals import parse_number
 from ldfmu.io.output import csv_text
 from ldfmu.io.text import read_text
+from ldfmu.tables.csv_table import Column, read_table
+from ldfmu.tables.numerals import parse_number
 
 COLUMNS = {"air_in_T": Column(("inlet temperature",), ("degC", "K")), "sol_in_x": Column(units=("%",))}
 CLEAN = "air_in_T (\u00b0C),sol_in_x (%),run\n30.5,35.25,1\n-2,40,2\n"

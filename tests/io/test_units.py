@@ -10,7 +10,8 @@ import pint
 import pytest
 
 from ldfmu import InputError, load_case
-from ldfmu.io import pint_units, shown, units
+from ldfmu.units import definitions as units
+from ldfmu.units import pint_units, shown
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.table import Variable
 

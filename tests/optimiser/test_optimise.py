@@ -11,10 +11,10 @@ from support.weather_files import epw_rows, epw_text
 
 import ldfmu
 from ldfmu import InputError, SimulationError
-from ldfmu.annual.sizing import sized_case
 from ldfmu.cli import main
 from ldfmu.core import status
 from ldfmu.optimiser.space import Space, default_space, spans_given
+from ldfmu.study.sizing import sized_case
 from ldfmu.systems.registry import SYSTEMS
 
 DEPTH = "dehumidifier_height"

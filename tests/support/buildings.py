@@ -9,7 +9,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from ldfmu.hosts.energyplus.intake import open_model
+from ldfmu.energyplus_host.intake import open_model
 
 OUTLET = "Liquid Desiccant Outlet Node"
 JULY = ("July", 7, 10, 11)  # a Monday and a Tuesday

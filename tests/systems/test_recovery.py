@@ -4,10 +4,10 @@ import psychrolib
 import pytest
 from pytest import approx
 
-from ldfmu.systems.duty import steady_state
-from ldfmu.systems.recovered_air import recovered_air
+from ldfmu.machine.duty import steady_state
+from ldfmu.machine.recovered_air import recovered_air
+from ldfmu.machine.specification import Specification
 from ldfmu.systems.registry import SYSTEMS
-from ldfmu.systems.specification import Specification
 
 pytestmark = pytest.mark.parametrize("system", SYSTEMS.values(), ids=list(SYSTEMS))
 HUMID = {"air_in_T": 305.15, "air_in_w": 0.019, "outdoor_T": 305.15, "outdoor_w": 0.019, "x_start": 0.3}

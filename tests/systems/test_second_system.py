@@ -16,8 +16,8 @@ from support.buildings import buildings as buildings
 from support.toy_system import STILL_ENERGY, TOY
 
 import ldfmu
+from ldfmu.energyplus_host.results import unit_results
 from ldfmu.export.native.toolchain import own_platform
-from ldfmu.hosts.energyplus.results import unit_results
 from ldfmu.systems import registry
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
 from ldfmu.variables import protocol

@@ -4,7 +4,7 @@ import pytest
 from support.built_units import unit_state as unit_state
 
 import ldfmu
-from ldfmu.systems.duty import steady_state
+from ldfmu.machine.duty import steady_state
 from ldfmu.systems.registry import SYSTEMS
 
 FROST = {"air_in_T": 272.0, "air_in_w": 0.002, "sol_in_x": 0.3}

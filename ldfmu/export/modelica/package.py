@@ -10,17 +10,17 @@ import jinja2
 import numpy as np
 
 from ldfmu import __version__
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.components.exchanger_unit import EXCHANGER
-from ldfmu.components.stream_parts import PARTS, SOLUTION_STATE
 from ldfmu.core.jit import Array
 from ldfmu.core.status import MEANINGS
 from ldfmu.export.fmi.description import nominal
 from ldfmu.export.modelica import syntax
 from ldfmu.export.modelica.binding import Binding
+from ldfmu.machine.duty import Conditions, Values
+from ldfmu.machine.system import System
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.stream_parts import PARTS, SOLUTION_STATE
 from ldfmu.properties import water
-from ldfmu.systems.duty import Conditions, Values
-from ldfmu.systems.system import System
 from ldfmu.variables import ports
 from ldfmu.variables.unit import Unit
 

@@ -2,20 +2,20 @@
 
 from typing import NamedTuple
 
-from ldfmu.components import recovery
-from ldfmu.components.heat_pump import Delivery, Request, heat_to_outdoors
-from ldfmu.components.sump import Contents, Losses
 from ldfmu.contactors.streams import Air
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.correlations.packing import GRAVITY
+from ldfmu.machine import controls
+from ldfmu.machine.interface import TOO_WARM, UNMET, HeatPumpTotals, Totals
+from ldfmu.machine.sumps import Pipes, Sumps, losses_of_both
+from ldfmu.parts import recovery
+from ldfmu.parts.heat_pump import Delivery, Request, heat_to_outdoors
+from ldfmu.parts.sump import Contents, Losses
 from ldfmu.properties import air
-from ldfmu.systems import controls
 from ldfmu.systems.heat_pump.circuits import Circuits
 from ldfmu.systems.heat_pump.feeds import Feeds
 from ldfmu.systems.heat_pump.records import Contact, Machine, Responses, State
-from ldfmu.systems.interface import TOO_WARM, UNMET, HeatPumpTotals, Totals
-from ldfmu.systems.sumps import Pipes, Sumps, losses_of_both
 
 
 class Rates(NamedTuple):

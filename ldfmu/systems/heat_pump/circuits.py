@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-from ldfmu.components.heat_pump import Request
 from ldfmu.contactors.contactor import given_up
 from ldfmu.contactors.streams import Air, Solution
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip
+from ldfmu.machine import controls
+from ldfmu.machine.sumps import Sumps
+from ldfmu.parts.heat_pump import Request
 from ldfmu.properties import air, solution
-from ldfmu.systems import controls
 from ldfmu.systems.heat_pump.controls import Duties, duties_of
 from ldfmu.systems.heat_pump.feeds import Feeds
 from ldfmu.systems.heat_pump.records import Contact, Machine
-from ldfmu.systems.sumps import Sumps
 from ldfmu.variables.quantities import COLDEST_LIQUID, HOTTEST_LIQUID
 
 _LEAST_FLOW = 1e-12  # kg/s

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip, ramp
-from ldfmu.systems import controls
+from ldfmu.machine import controls
+from ldfmu.machine.sumps import Sumps
 from ldfmu.systems.heat_pump.feeds import Feeds
 from ldfmu.systems.heat_pump.records import Contact, Plant
-from ldfmu.systems.sumps import Sumps
 
 # The demands at which each source of heat is in full use, cheapest first.
 _CONDENSER, _OUTDOOR_COIL = 0.6, 0.85

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from ldfmu.machine.duty import Values
+from ldfmu.machine.streams import plant_values, regenerator_outlet, with_exchanger
+from ldfmu.machine.system import Diagram
 from ldfmu.properties import air
-from ldfmu.systems.duty import Values
 from ldfmu.systems.heat_pump.wiring import ASSEMBLY
-from ldfmu.systems.streams import plant_values, regenerator_outlet, with_exchanger
-from ldfmu.systems.system import Diagram
 
 
 def _streams(unit: Values) -> Values:

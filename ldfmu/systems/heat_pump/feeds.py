@@ -3,17 +3,17 @@
 import math
 from typing import NamedTuple
 
-from ldfmu.components import recovery
-from ldfmu.components.recovery import Wheel
 from ldfmu.contactors.streams import Air, Solution
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip
+from ldfmu.machine import controls
+from ldfmu.machine.controls import Drying
+from ldfmu.machine.interface import MOST_HUMID
+from ldfmu.machine.sumps import Sumps
+from ldfmu.parts import recovery
+from ldfmu.parts.recovery import Wheel
 from ldfmu.properties import air
-from ldfmu.systems import controls
-from ldfmu.systems.controls import Drying
 from ldfmu.systems.heat_pump.records import Machine
-from ldfmu.systems.interface import MOST_HUMID
-from ldfmu.systems.sumps import Sumps
 
 
 class Feeds(NamedTuple):

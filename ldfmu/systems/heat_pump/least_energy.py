@@ -8,9 +8,9 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import NoSolution
-from ldfmu.systems.duty import Values, states_after
-from ldfmu.systems.interface import TOO_WARM, UNMET
-from ldfmu.systems.specification import Specification
+from ldfmu.machine.duty import Values, states_after
+from ldfmu.machine.interface import TOO_WARM, UNMET
+from ldfmu.machine.specification import Specification
 
 _HUMIDITY_BINS, _TEMPERATURE_BINS = 3, 2
 _DESIGN_WEIGHT = 0.03  # of the design point among the hours

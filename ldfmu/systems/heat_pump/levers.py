@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection
 
-from ldfmu.io.shown import Units
+from ldfmu.machine.duty import Values
+from ldfmu.machine.oversizing import deeper_dehumidifier
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.system import Lever
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.systems.duty import Values
-from ldfmu.systems.oversizing import deeper_dehumidifier
-from ldfmu.systems.specification import Specification
-from ldfmu.systems.system import Lever
+from ldfmu.units.shown import Units
 
 _COLDEST_SOLUTION = 2  # degC
 

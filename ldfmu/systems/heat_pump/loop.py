@@ -6,18 +6,18 @@ So each component's inlets follow from the state and from the components before 
 
 from typing import NamedTuple
 
-from ldfmu.components.exchanger import heat_flow
-from ldfmu.components.heat_pump import HeatPump, Request, deliver
 from ldfmu.contactors.contactor import AirOutlet
 from ldfmu.contactors.local_model import Contactor, Solving, local_outlet
 from ldfmu.contactors.streams import NO_WATER
 from ldfmu.core.integrator import Tolerances, copy, integrator
 from ldfmu.core.jit import Array, core, pack, scratch, size_of, unpack
+from ldfmu.machine.sumps import Sumps, sump_tolerances, sumps_of
+from ldfmu.parts.exchanger import heat_flow
+from ldfmu.parts.heat_pump import HeatPump, Request, deliver
 from ldfmu.systems.heat_pump.balance import Balance, Rates, balance_of
 from ldfmu.systems.heat_pump.circuits import Circuits, circuits_of, possible_recovery, request_of
 from ldfmu.systems.heat_pump.feeds import Feeds, feeds_of
 from ldfmu.systems.heat_pump.records import STATES, Contact, Machine, Plant, Responses, State
-from ldfmu.systems.sumps import Sumps, sump_tolerances, sumps_of
 
 INTEGRALS = size_of(Rates)
 _GUESSES = (293.0, 313.0)  # K, of the sumps

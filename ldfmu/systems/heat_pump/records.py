@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from ldfmu.components.heat_pump import Delivery
-from ldfmu.components.recovery import Recovery
-from ldfmu.components.sump import Contents
 from ldfmu.contactors.streams import Air
 from ldfmu.core.jit import size_of
-from ldfmu.systems.sumps import Housing
+from ldfmu.machine.sumps import Housing
+from ldfmu.parts.heat_pump import Delivery
+from ldfmu.parts.recovery import Recovery
+from ldfmu.parts.sump import Contents
 
 
 class Plant(NamedTuple):

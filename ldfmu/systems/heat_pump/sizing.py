@@ -11,10 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.properties import air
-from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.systems import heat_pump_sizing as pumps
-from ldfmu.systems.contactor_sizing import (
+from ldfmu.machine import heat_pump_sizing as pumps
+from ldfmu.machine.contactor_sizing import (
     CONTACTOR_KEYS,
     Aim,
     charge_for,
@@ -22,12 +20,14 @@ from ldfmu.systems.contactor_sizing import (
     with_contactor,
     with_regenerator,
 )
-from ldfmu.systems.duty import EXCEEDED, Duty, Values, steady_state
+from ldfmu.machine.duty import EXCEEDED, Duty, Values, steady_state
+from ldfmu.machine.heat_pump_sizing import HEAT_PER_COOLING, highest
+from ldfmu.machine.interface import LEAST_LOAD
+from ldfmu.machine.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
+from ldfmu.machine.specification import Specification
+from ldfmu.properties import air
+from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.heat_pump.least_energy import best_setting, log_electricity, typical_hours
-from ldfmu.systems.heat_pump_sizing import HEAT_PER_COOLING, highest
-from ldfmu.systems.interface import LEAST_LOAD
-from ldfmu.systems.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
-from ldfmu.systems.specification import Specification
 
 _DRIED_TO, _EQUILIBRIUM = 0.93, 0.8  # of the set point: at full output, and over the first charge
 _PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point, as a first guess

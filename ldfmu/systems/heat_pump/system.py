@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 
 from ldfmu.core.jit import Array
-from ldfmu.systems import heat_pump_sizing as pumps
-from ldfmu.systems.design_space import Span, around, loop_spans
+from ldfmu.machine import heat_pump_sizing as pumps
+from ldfmu.machine.design_space import Span, around, loop_spans
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.sumps import SUMPS
+from ldfmu.machine.system import Equipment, System, loop_equipment
 from ldfmu.systems.heat_pump import sizing
 from ldfmu.systems.heat_pump.diagram import DIAGRAM
 from ldfmu.systems.heat_pump.levers import levers
 from ldfmu.systems.heat_pump.units import HEAT_PUMP_LDCS
 from ldfmu.systems.heat_pump.wiring import ASSEMBLY
-from ldfmu.systems.specification import Specification
-from ldfmu.systems.sumps import SUMPS
-from ldfmu.systems.system import Equipment, System, loop_equipment
 
 _SOLUTION_SPAN = 4.0  # K either side of the sized temperature, for the optimiser
 

@@ -2,17 +2,18 @@
 
 import dataclasses
 
-from ldfmu.components import exchanger_unit, heat_pump_unit
-from ldfmu.components.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
-from ldfmu.components.heat_pump import HeatPump, heat_to_outdoors
-from ldfmu.components.sump import COLDEST, HOTTEST
 from ldfmu.contactors.design import Design
 from ldfmu.contactors.local_model import MEMORY_SIZE, Contactor, Solving
 from ldfmu.contactors.models import is_plain
 from ldfmu.core import integrator
 from ldfmu.core.jit import Array, core, kernel, pack, scratch, unpack
+from ldfmu.machine import interface, plant_variables
+from ldfmu.machine.sumps import first_charge, least_margin
+from ldfmu.parts import exchanger_unit, heat_pump_unit
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
+from ldfmu.parts.heat_pump import HeatPump, heat_to_outdoors
+from ldfmu.parts.sump import COLDEST, HOTTEST
 from ldfmu.properties.custom_data import desiccant_in
-from ldfmu.systems import interface, plant_variables
 from ldfmu.systems.heat_pump import variables
 from ldfmu.systems.heat_pump.loop import (
     INTEGRALS,
@@ -26,7 +27,6 @@ from ldfmu.systems.heat_pump.loop import (
     tolerances,
 )
 from ldfmu.systems.heat_pump.records import STATES, Machine, Responses, State
-from ldfmu.systems.sumps import first_charge, least_margin
 from ldfmu.variables import custom_desiccant, protocol
 from ldfmu.variables.table import Layout
 from ldfmu.variables.unit import Kernel, Unit

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.components.exchanger_unit import EXCHANGER
-from ldfmu.components.heat_pump_unit import HEAT_PUMP
-from ldfmu.systems.assembly import Assembly, link
+from ldfmu.machine.assembly import Assembly, link
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.sumps import SUMPS
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.heat_pump_unit import HEAT_PUMP
 from ldfmu.systems.heat_pump.units import BALANCE_OF_PLANT, HEAT_PUMP_LDCS
-from ldfmu.systems.specification import Specification
-from ldfmu.systems.sumps import SUMPS
 
 LINKS = (
     link(BALANCE_OF_PLANT, DEHUMIDIFIER, "dehumidifier_", shared={"p": "p"}, duty="pump_speed"),

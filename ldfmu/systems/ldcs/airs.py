@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ldfmu.components import recovery
-from ldfmu.components.recovery import Recovery, Wheel
 from ldfmu.contactors.streams import Air
 from ldfmu.core.jit import core
-from ldfmu.systems.controls import Drying
+from ldfmu.machine.controls import Drying
+from ldfmu.parts import recovery
+from ldfmu.parts.recovery import Recovery, Wheel
 from ldfmu.systems.ldcs.records import Boundary, Exhaust, Plant
 
 

@@ -2,21 +2,21 @@
 
 from typing import NamedTuple
 
-from ldfmu.components import recovery
-from ldfmu.components.sump import Contents, Losses
 from ldfmu.contactors.contactor import given_up
 from ldfmu.contactors.streams import Air, solution_after
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.correlations.packing import GRAVITY
+from ldfmu.machine import controls
+from ldfmu.machine.interface import UNMET, Totals
+from ldfmu.machine.sumps import Housing, Pipes, Sumps, least_margin, losses_of_both
+from ldfmu.parts import recovery
+from ldfmu.parts.sump import Contents, Losses
 from ldfmu.properties import air
-from ldfmu.systems import controls
-from ldfmu.systems.interface import UNMET, Totals
 from ldfmu.systems.ldcs.airs import Airs
 from ldfmu.systems.ldcs.feeds import Feeds
 from ldfmu.systems.ldcs.records import Boundary, Outputs, Plant, Responses, State
 from ldfmu.systems.ldcs.regeneration import LEAST_HEAT, Regeneration
-from ldfmu.systems.sumps import Housing, Pipes, Sumps, least_margin, losses_of_both
 
 # With the air off, regeneration fades out and never quite stops. Below this duty it raises no status bit.
 NEGLIGIBLE_DUTY = 0.01

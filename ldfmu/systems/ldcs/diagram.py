@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ldfmu.systems.duty import Values
+from ldfmu.machine.duty import Values
+from ldfmu.machine.streams import regenerator_outlet, with_exchanger
+from ldfmu.machine.system import Diagram
 from ldfmu.systems.ldcs.wiring import ASSEMBLY
-from ldfmu.systems.streams import regenerator_outlet, with_exchanger
-from ldfmu.systems.system import Diagram
 
 
 def _streams(loop: Values) -> Values:

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from ldfmu.components.exchanger import coil_effectiveness
-from ldfmu.components.sump import Sump
 from ldfmu.contactors.streams import Solution, Water
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import ramp
+from ldfmu.machine import controls
+from ldfmu.machine.sumps import Sumps
+from ldfmu.parts.exchanger import coil_effectiveness
+from ldfmu.parts.sump import Sump
 from ldfmu.properties import solution
-from ldfmu.systems import controls
 from ldfmu.systems.ldcs.records import Boundary, Plant, WaterFlows
-from ldfmu.systems.sumps import Sumps
 
 _VALVE_BAND = 1.0  # K over which a water valve opens
 

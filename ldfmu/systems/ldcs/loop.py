@@ -6,19 +6,19 @@ as in Fig. 2 of Wen and Lu (2019), with each contactor also recirculating from i
 
 from typing import NamedTuple
 
-from ldfmu.components.exchanger import heat_flow
 from ldfmu.contactors.contactor import AirOutlet
 from ldfmu.contactors.local_model import Contactor, Solving, local_outlet
 from ldfmu.core.integrator import Tolerances, integrator
 from ldfmu.core.jit import Array, core, pack, unpack
-from ldfmu.systems import controls
-from ldfmu.systems.interface import LOSS_TOTALS, TOTALS
+from ldfmu.machine import controls
+from ldfmu.machine.interface import LOSS_TOTALS, TOTALS
+from ldfmu.machine.sumps import Housing, Sumps, sump_tolerances, sumps_of
+from ldfmu.parts.exchanger import heat_flow
 from ldfmu.systems.ldcs.airs import Airs, airs_of
 from ldfmu.systems.ldcs.balance import NEGLIGIBLE_DUTY, Balance, balance_of
 from ldfmu.systems.ldcs.feeds import Feeds, feeds_of
 from ldfmu.systems.ldcs.records import STATES, Boundary, Exhaust, Plant, Responses, State, WaterFlows
 from ldfmu.systems.ldcs.regeneration import regeneration_of
-from ldfmu.systems.sumps import Housing, Sumps, sump_tolerances, sumps_of
 
 LOSSES = STATES + len(TOTALS)  # where they begin among the integrals
 INTEGRALS = LOSSES + len(LOSS_TOTALS)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ldfmu.components.recovery import Recovery
-from ldfmu.components.sump import Contents
 from ldfmu.contactors.streams import Air
 from ldfmu.core.jit import size_of
+from ldfmu.parts.recovery import Recovery
+from ldfmu.parts.sump import Contents
 
 
 class Plant(NamedTuple):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import ramp
+from ldfmu.machine import controls
+from ldfmu.machine.sumps import Sumps
 from ldfmu.properties import air, solution
-from ldfmu.systems import controls
 from ldfmu.systems.ldcs.airs import Airs
 from ldfmu.systems.ldcs.records import Boundary, Plant, WaterFlows
-from ldfmu.systems.sumps import Sumps
 
 TIMINGS = ("any_time", "with_air")  # of the enumeration, which counts from 1
 ABOVE_COOLING = 2.0  # K, of the solution that enters the dehumidifier

@@ -12,9 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldfmu.io.shown import Units
-from ldfmu.io.units import DAY
-from ldfmu.systems.contactor_sizing import (
+from ldfmu.machine.contactor_sizing import (
     CONTACTOR_KEYS,
     DEPTHS,
     Aim,
@@ -26,13 +24,15 @@ from ldfmu.systems.contactor_sizing import (
     with_contactor,
     with_regenerator,
 )
-from ldfmu.systems.duty import Duty, Values, driest_supply
-from ldfmu.systems.interface import UNMET
+from ldfmu.machine.duty import Duty, Values, driest_supply
+from ldfmu.machine.interface import UNMET
+from ldfmu.machine.oversizing import deeper_dehumidifier
+from ldfmu.machine.recovered_air import point_after_wheel, recovered_air
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.system import Lever
 from ldfmu.systems.ldcs.regeneration import ABOVE_COOLING, MOST_DUTY_WITHOUT_AIR, STOP_RESERVE
-from ldfmu.systems.oversizing import deeper_dehumidifier
-from ldfmu.systems.recovered_air import point_after_wheel, recovered_air
-from ldfmu.systems.specification import Specification
-from ldfmu.systems.system import Lever
+from ldfmu.units.definitions import DAY
+from ldfmu.units.shown import Units
 
 _DRIED_TO = 0.9  # of w_set, at full output
 _EQUILIBRIUM = 0.7  # of w_set, over the first charge

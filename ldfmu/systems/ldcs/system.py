@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from ldfmu.core.jit import Array
-from ldfmu.systems.design_space import loop_spans
+from ldfmu.machine.design_space import loop_spans
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.sumps import SUMPS
+from ldfmu.machine.system import Equipment, System, loop_equipment
 from ldfmu.systems.ldcs import sizing
 from ldfmu.systems.ldcs.diagram import DIAGRAM
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.systems.ldcs.wiring import ASSEMBLY
-from ldfmu.systems.specification import Specification
-from ldfmu.systems.sumps import SUMPS
-from ldfmu.systems.system import Equipment, System, loop_equipment
 
 
 def _equipment(loop: Specification, hourly: Mapping[str, Array]) -> Equipment:

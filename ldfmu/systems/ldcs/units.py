@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from ldfmu.components import exchanger_unit
-from ldfmu.components.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
-from ldfmu.components.sump import COLDEST, HOTTEST, Losses
 from ldfmu.contactors.design import Design
 from ldfmu.contactors.local_model import MEMORY_SIZE, Contactor, Solving
 from ldfmu.contactors.models import is_plain
 from ldfmu.core import integrator
 from ldfmu.core.jit import Array, core, kernel, pack, scratch, unpack
+from ldfmu.machine import interface, plant_variables
+from ldfmu.machine.sumps import Housing, first_charge
+from ldfmu.parts import exchanger_unit
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
+from ldfmu.parts.sump import COLDEST, HOTTEST, Losses
 from ldfmu.properties.custom_data import desiccant_in
-from ldfmu.systems import interface, plant_variables
 from ldfmu.systems.ldcs import variables
 from ldfmu.systems.ldcs.balance import outputs_of
 from ldfmu.systems.ldcs.loop import (
@@ -27,7 +28,6 @@ from ldfmu.systems.ldcs.loop import (
     tolerances,
 )
 from ldfmu.systems.ldcs.records import STATES, Boundary, Exhaust, Plant, Responses, State, WaterFlows
-from ldfmu.systems.sumps import Housing, first_charge
 from ldfmu.variables import custom_desiccant, protocol
 from ldfmu.variables.table import Layout
 from ldfmu.variables.unit import Kernel, Unit

@@ -1,10 +1,10 @@
 """The tables of LDCS and BalanceOfPlant. RESPONSES and the feeds are those of the latter alone."""
 
-from ldfmu.systems import interface, plant_variables
+from ldfmu.machine import interface, plant_variables
+from ldfmu.machine.plant_variables import contactor_response, share, stream_feed
+from ldfmu.machine.sumps import SUMPS
 from ldfmu.systems.ldcs.records import Boundary, Outputs, Plant, Responses, State, WaterFlows
 from ldfmu.systems.ldcs.regeneration import TIMINGS
-from ldfmu.systems.plant_variables import contactor_response, share, stream_feed
-from ldfmu.systems.sumps import SUMPS
 from ldfmu.variables import quantities as q
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
 from ldfmu.variables.table import Table, Variable, choice, fields_of, in_group

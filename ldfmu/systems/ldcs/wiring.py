@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from ldfmu.components.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.components.exchanger_unit import EXCHANGER
-from ldfmu.systems.assembly import Assembly, link
+from ldfmu.machine.assembly import Assembly, link
+from ldfmu.machine.specification import Specification
+from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger_unit import EXCHANGER
 from ldfmu.systems.ldcs.units import BALANCE_OF_PLANT, LDCS
-from ldfmu.systems.specification import Specification
 
 EXCHANGER_LINK = link(BALANCE_OF_PLANT, EXCHANGER, "exchanger_", shared={})
 LINKS = (

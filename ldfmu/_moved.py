@@ -1,0 +1,49 @@
+"""The import paths of earlier releases, which lead to the modules' present homes."""
+
+import importlib
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# A module or folder that is not listed has moved with the folder that held it.
+MOVED = {
+    "annual": "study",
+    "annual.report": "report",
+    "components": "parts",
+    "hosts.energyplus": "energyplus_host",
+    "io.units": "units.definitions",
+    "systems.dx_unit": "baselines.dx_unit",
+}
+_REGROUPED = {
+    ("annual", "baselines"): "coils dx_yardstick recovery yardstick",
+    ("annual", "economics"): "costs equipment ranges verdict",
+    ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
+    "summary_rows table workbook",
+    ("io", "units"): "currency pint_units quantities shown",
+    ("systems", "machine"): "assembly contactor_sizing controls design_space duty heat_pump_sizing interface "
+    "losses plant_variables recovered_air specification streams sumps system",
+}
+for (_old, _new), _modules in _REGROUPED.items():
+    MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
+
+
+class MovedModules:
+    """An import hook that is asked only for modules that Python has not found."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        folder, rest = name.removeprefix("ldfmu."), ""
+        while folder and folder not in MOVED:
+            folder, _, last = folder.rpartition(".")
+            rest = f".{last}{rest}"
+        if not folder or not name.startswith("ldfmu."):
+            return None
+        home = importlib.import_module(f"ldfmu.{MOVED[folder]}{rest}")
+        return ModuleSpec(name, self, loader_state=home, is_package=hasattr(home, "__path__"))  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # A folder stays an empty package, or Python would load its files again under their old names.
+        if module.__spec__ and not hasattr(module, "__path__"):
+            sys.modules[module.__name__] = module.__spec__.loader_state

@@ -1,1 +1,0 @@
-"""A year: its conditions, sizing, costs, verdict and report."""

@@ -1,0 +1,1 @@
+"""The ordinary plants that do the same duty as a desiccant machine."""

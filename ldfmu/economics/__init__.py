@@ -1,0 +1,1 @@
+"""The hourly ledger of a plant, and its costs, ranges and verdict."""

@@ -1,0 +1,223 @@
+"""The outcome of a run in words, for the report and the command line."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ldfmu.economics.costs import years_in
+from ldfmu.economics.fitness import has_impossible_water
+from ldfmu.economics.ranges import TRANSFER
+from ldfmu.units.shown import Units, rounded
+
+OUTCOMES = {"desiccant": "wins", "yardstick": "loses", "neither": "ties"}  # by the value of `cheaper`
+_VERY_LIKELY = 0.85  # of the range of the saving, on one side of a tie
+
+
+class Verdict(NamedTuple):
+    outcome: str  # "wins", "loses", "ties", "fails" or "open"
+    headline: str
+    reasons: list[str]
+
+
+def share_met(summary: Mapping[str, Any]) -> float:
+    return 1.0 - summary["duty_missed_hours"] / (summary["operating_hours"] or 1.0)
+
+
+def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
+    if summary["failed_steps"]:
+        cause = f"{summary['failed_steps']:,} steps found no solution and were skipped."
+        return Verdict("fails", "The run is incomplete, and its totals are too low.", [cause])
+    missed = _missed(summary)
+    if not summary["fit_for_duty"]:
+        alike = (
+            "The yardstick is costed for the same air, which misses the duty, so the costs decide nothing."
+        )
+        return Verdict("fails", f"{missed} The unit is unfit for this duty.", [summary["unmet_cause"], alike])
+    if summary["water_removed_kg"] <= 0.0:
+        air = "The air that the wheel leaves" if summary["wheel_water_kg"] > 0.0 else "The process air"
+        cause = f"{air} is never more humid than the set point while it flows."
+        return Verdict("open", "There is nothing to dry.", [cause])
+    met = missed if summary["duty_missed_hours"] else "No hour misses the set point."
+    if summary["cheaper"] is None:
+        return _without_winner(summary, met, units)
+    saving = summary["yardstick_annual_cost"] - summary["annual_cost"]
+    outcome, (result, subject) = OUTCOMES[summary["cheaper"]], result_in_words(summary, saving)
+    headline = (
+        f"{result}: at the assumed prices {subject} "
+        f"costs {_difference(summary, saving)} than {summary['yardstick']}."
+    )
+    reasons = [
+        met,
+        *how_sure(summary),
+        _cold_supply(summary, units),
+        _better_size(summary),
+        _size_range(summary, units),
+        with_bought_reheat(summary, summary["annual_cost"], summary["yardstick_annual_cost"]),
+        _payback(summary),
+        _differences(summary),
+        _break_even(summary, units),
+    ]
+    return Verdict(outcome, headline, [reason for reason in reasons if reason])
+
+
+def result_in_words(summary: Mapping[str, Any], saving: float) -> tuple[str, str]:
+    """Return the start of a headline, and how the rest of it then names the desiccant."""
+    if summary["cheaper"] != "neither":
+        return f"The desiccant {OUTCOMES[summary['cheaper']]}", "it"
+    ranges = summary["ranges"]
+    low, high = ranges["annual_saving"]
+    if saving > 0.0 and high > _VERY_LIKELY * (high - low):
+        if ranges.get("fit_for_duty", True):
+            return "The desiccant very likely wins", "it"
+        return "The desiccant wins only if its packing does as well as assumed", "it"
+    if saving < 0.0 and -low > _VERY_LIKELY * (high - low):
+        return "The desiccant very likely loses", "it"
+    return "It is too close to call", "the desiccant"
+
+
+def _missed(summary: Mapping[str, Any]) -> str:
+    hours = f"{summary['duty_missed_hours']:,g} of {summary['operating_hours']:,g} operating hours"
+    if summary["duty_missed_hours"] == summary["unmet_hours"]:
+        return f"The set point is missed in {hours}."
+    return f"The supply air is too {'humid or too ' if summary['unmet_hours'] else ''}warm in {hours}."
+
+
+def _without_winner(summary: Mapping[str, Any], met: str, units: Units) -> Verdict:
+    sizes = [*filter(None, [_size_range(summary, units)])]
+    whole_year = years_in(summary["hours"]) >= 1.0
+    if not summary["yardstick_fit_for_duty"]:
+        headline = (
+            f"The desiccant unit has no rival here: {summary['yardstick']} is unfit for this duty, which it "
+            f"cannot do in {summary['yardstick_unmet_hours']:,g} of {summary['operating_hours']:,g} hours."
+        )
+        cost = f"The desiccant unit costs {_money(summary, summary['annual_cost'])} a year. " * whole_year
+        other = f"{cost}Set it against a plant that can do the duty, such as a solid desiccant wheel."
+        return Verdict("open", headline, [met, other, *sizes])
+    if whole_year and has_impossible_water(summary):
+        saving = _difference(summary, summary["yardstick_annual_cost"] - summary["annual_cost"])
+        headline = "No winner is named: no tower can make this cooling water, yet only a tower is paid for."
+        how = (
+            f"If you do have such water at that cost, the desiccant costs {saving} than the yardstick. "
+            'If not, set cooling_source to "tower" or "chiller".'
+        )
+        return Verdict("open", headline, [met, how, *sizes])
+    cause = "The weather covers less than a year, which is too little to weigh the installed cost."
+    return Verdict("open", met, [cause, *sizes])
+
+
+def _difference(summary: Mapping[str, Any], saving: float) -> str:
+    return f"{_money(summary, abs(saving))} a year {'less' if saving > 0.0 else 'more'}"
+
+
+def how_sure(summary: Mapping[str, Any]) -> list[str]:
+    """The range of the saving, and the assumptions that decide it."""
+    if not (ranges := summary["ranges"]) or not ranges["deciding"]:
+        return []
+    varied = []
+    if any(entry["assumption"] == TRANSFER for entry in ranges["deciding"]):
+        lowest, highest = ranges["transfer_factors"]
+        varied.append(f"transfer coefficients {lowest:.2g} to {highest:.2g} times those assumed")
+    if share := ranges["price_uncertainty"]:
+        varied.append(f"prices uncertain by {100.0 * share:g} %")
+    high, low = (_difference(summary, saving) for saving in ranges["annual_saving"])
+    turning = [entry["assumption"] for entry in ranges["deciding"] if entry["turns_verdict"]]
+    most = " and ".join(entry["assumption"] for entry in ranges["deciding"][:2])
+    where = "" if ranges.get("fit_for_duty", True) else ", where it does the duty at all"
+    if turning:
+        decides = f"The verdict can be turned by {' alone, or by '.join(turning)} alone."
+    elif ranges.get("better_size") or _hangs_on_reheat(summary):
+        decides = f"Of these, what moves it most: {most}."
+    else:
+        decides = f"No one assumption turns the verdict. What moves it most: {most}."
+    return [f"With {' and '.join(varied)}, it costs from {low} to {high}{where}.", decides]
+
+
+def _hangs_on_reheat(summary: Mapping[str, Any]) -> bool:
+    """Return whether colder supply air takes away a win, or a saving at the assumed prices."""
+    if not (cold := summary["ranges"].get("cold_supply")):
+        return False
+    if summary["cheaper"] == "desiccant":
+        return bool(cold["cheaper"] != "desiccant")
+    saves = summary["yardstick_annual_cost"] > summary["annual_cost"]
+    return bool(saves and (cold["saving"] < 0.0 or not cold["fit_for_duty"]))
+
+
+def _cold_supply(summary: Mapping[str, Any], units: Units) -> str | None:
+    if not summary["ranges"] or not (cold := summary["ranges"]["cold_supply"]):
+        return None
+    hangs = "The verdict hangs on the supply temperature. " if _hangs_on_reheat(summary) else ""
+    then = f"costs {_difference(summary, cold['saving'])}" if cold["fit_for_duty"] else "misses its duty"
+    return (
+        f"{hangs}The yardstick's reheat throws away cooling that a building may want: with supply air at "
+        f"{units.text('T', cold['supply_T'])}, the desiccant {then}."
+    )
+
+
+def _better_size(summary: Mapping[str, Any]) -> str | None:
+    if not summary["ranges"] or not (better := summary["ranges"]["better_size"]):
+        return None
+    changes = " and ".join(f"{key} = {value:g}" for key, value in better["changes"].items())
+    return (
+        f"The verdict hangs on the sizes: {changes}, in SI units, saves {_money(summary, better['gain'])} a "
+        "year. `ldfmu optimise` finds the best ones."
+    )
+
+
+def _size_range(summary: Mapping[str, Any], units: Units) -> str | None:
+    if not (ranges := summary["ranges"]):
+        return None
+    found = []
+    low, high = ranges["contactor_volume_m3"]
+    if high > low:
+        small, large = units.number("contactor_volume", low), units.text("contactor_volume", high)
+        found.append(f"Over the range of transfer coefficients, the contactors need {small} to {large}.")
+    if not ranges["fit_for_duty"]:
+        most = ranges["duty_missed_hours"][1]
+        found.append(f"At one end of the range of transfer coefficients, {most:,g} hours miss the set point.")
+    if not ranges["complete"]:
+        found.append("One end of the range of transfer coefficients could not be run.")
+    return " ".join(found)
+
+
+def with_bought_reheat(summary: Mapping[str, Any], ours: float, theirs: float) -> str | None:
+    """`ours` and `theirs` are the annual costs on which the verdict stands."""
+    if summary["bought_reheat_annual_cost"] == theirs:
+        return None
+    saving = _difference(summary, summary["bought_reheat_annual_cost"] - ours)
+    how = " as electricity whenever the heat source has too little," * summary.get(
+        "bought_reheat_needs_heater", False
+    )
+    return f"The yardstick recovers its reheat. Against one that buys it,{how} the desiccant costs {saving}."
+
+
+def _money(summary: Mapping[str, Any], amount: float) -> str:
+    return f"{rounded(amount)} {summary['currency']}"
+
+
+def _payback(summary: Mapping[str, Any]) -> str:
+    extra, years = summary["capital_cost"] - summary["yardstick_capital_cost"], summary["payback_years"]
+    if extra <= 0.0:
+        running = "more" if years is None else "less"
+        return f"It costs {_money(summary, -extra)} less to install, and {running} to run and maintain."
+    at = " at the assumed prices" if summary["cheaper"] == "neither" else ""
+    pays = "never pays back" if years is None else f"pays back in {years:,.1f} years"
+    return f"It costs {_money(summary, extra)} more to install, which {pays}{at}."
+
+
+def _differences(summary: Mapping[str, Any]) -> str:
+    def change(key: str) -> str:
+        ours, theirs = summary[key], summary[f"yardstick_{key}"]
+        if not theirs:
+            return "more" if ours else "no more"
+        return f"{abs(ours / theirs - 1.0) * 100:,.0f} % {'more' if ours > theirs else 'less'}"
+
+    return f"It uses {change('total_electricity_kWh')} electricity, and emits {change('co2_kg')} CO2."
+
+
+def _break_even(summary: Mapping[str, Any], units: Units) -> str | None:
+    if (price := summary["break_even_heat_price"]) is None:
+        return None
+    carrier = summary["assumptions"]["heat_source"].replace("boiler", "fuel").replace("_", " ")
+    if price < 0.0:
+        return None if summary["cheaper"] == "neither" else f"It would lose even if {carrier} were free."
+    shown = f"{units.number('/kWh', price)} {summary['currency']}{units.symbol('/kWh')}"
+    return f"The two cost the same with {carrier} at {shown}."

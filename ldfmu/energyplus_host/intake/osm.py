@@ -1,0 +1,106 @@
+"""An OpenStudio model, translated to IDF by the package openstudio."""
+
+import importlib.util
+import json
+import re
+import shutil
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from urllib.parse import unquote
+
+from ldfmu.energyplus_host.engine import MODEL, child_environment
+from ldfmu.energyplus_host.intake.files import find_file
+from ldfmu.energyplus_host.intake.idf import split_objects
+from ldfmu.energyplus_host.intake.programs import run_program, scratch_folder
+from ldfmu.errors import InputError
+
+
+@dataclass(frozen=True)
+class Translation:
+    text: str
+    weather: Path | None
+    inputs: list[Path]
+    changes: list[str]
+
+
+def is_osm(text: str) -> bool:
+    return re.search(r"^\s*OS:Version\s*,", text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def data_folders(path: Path) -> list[Path]:
+    """Where OpenStudio's application and its workflows keep a model's weather and schedule files."""
+    here, companion = path.parent, path.with_suffix("")
+    return [
+        here,
+        companion,
+        companion / "files",
+        *(folder / name for folder in (here, here / "..") for name in ("files", "weather")),
+    ]
+
+
+def translate_osm(path: Path, text: str) -> Translation:
+    if importlib.util.find_spec("openstudio") is None:
+        raise InputError(f'{path}: OpenStudio is missing: pip install ".[energyplus,openstudio]"')
+    folders = data_folders(path)
+    external = _external_files(path, text, folders)
+    arguments = ["-P", str(Path(__file__).with_name("osm_child.py"))]
+    with scratch_folder() as folder:
+        (folder / "in.osm").write_text(text, encoding="utf-8")
+        (folder / "files").mkdir()
+        for name, file in external.items():
+            shutil.copyfile(file, folder / "files" / name)
+        options = {"name": "OpenStudio", "env": child_environment()}
+        report = json.loads(
+            run_program(path, Path(sys.executable), folder, "report.json", arguments, **options)
+        )
+        program = f"OpenStudio {report['version']}"
+        if "failure" in report:
+            cause = " ".join(" ".join(report["failure"][:2]).split()) or "it gives no cause"
+            raise InputError(f"{path}: {program} cannot open it: {cause}")
+        translated = (folder / MODEL).read_text(encoding="utf-8")
+    # The copies are gone, and the user's own files are found again by their names.
+    translated = re.sub(rf"[^\s,;][^\n,;]*{re.escape(folder.name)}[/\\]files[/\\]?", "", translated)
+    changes = [f"{program} translated it to IDF."]
+    if lost := ", ".join(f"{kind} ({count})" for kind, count in Counter(report["lost"]).items()):
+        changes.append(f"In upgrading it to its own version, {program} removed or replaced: {lost}.")
+    changes += _grouped(f"{program} reports an error", report["errors"])
+    changes += _grouped(f"{program} warns", report["warnings"])
+    if _has_measures(workflow := path.with_suffix("") / "workflow.osw"):
+        changes.append(f"The measures in {workflow} are not applied.")
+    written = unquote(re.sub(r"^file:(//)?(/(?=[A-Za-z]:))?", "", report.get("weather", "")))
+    weather = find_file(written, folders) if written else None
+    return Translation(translated, weather, list(external.values()), changes)
+
+
+def _external_files(path: Path, text: str, folders: Sequence[Path]) -> dict[str, Path]:
+    """By name. For one that it cannot find, OpenStudio would leave the field blank without a word."""
+    found = {}
+    for each in split_objects(path, text):
+        if each.is_a("OS:External:File") and len(each.values) > 2:
+            handle, name, written = each.values[:3]
+            if file := find_file(written, folders):
+                found[PureWindowsPath(written).name] = file
+            elif text.count(handle) > 1:
+                raise InputError(
+                    f"{path}: OS:External:File {name!r} names the file {written}, which is missing; "
+                    "put it beside the model"
+                )
+    return found
+
+
+def _grouped(opening: str, messages: Iterable[str]) -> list[str]:
+    """Messages that differ only in the names that they quote are counted together."""
+    alike = defaultdict(list)
+    for message in messages:
+        alike[re.sub(r"'[^']*'|\"[^\"]*\"|\d+", "", message)].append(" ".join(message.split()).rstrip("."))
+    return [
+        f"{opening}: {first}{f' (and {len(more)} more like it)' if more else ''}."
+        for first, *more in alike.values()
+    ]
+
+
+def _has_measures(workflow: Path) -> bool:
+    return workflow.is_file() and b"measure_dir_name" in workflow.read_bytes()

@@ -1,0 +1,149 @@
+"""Whether the building should get a unit, and what may make that answer mislead."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ldfmu.economics.verdict import OUTCOMES, Verdict, how_sure, result_in_words, with_bought_reheat
+from ldfmu.energyplus_host.names import COOLING_SIDE, HOT_SIDE
+from ldfmu.energyplus_host.objects import heat_source
+from ldfmu.energyplus_host.planning import Plan
+from ldfmu.study.results import MET
+from ldfmu.units.definitions import HOUR
+from ldfmu.units.shown import Units, rounded
+
+_FEW = 0.01  # share of the occupied hours that may be humid, or by which two runs may differ
+_MUCH = 0.25  # share of the running cost
+_NEXT_TO_NOTHING = 1e-4  # kg of water for each kg of air
+_AGREEMENT = 0.005  # between the unit's own counts and those at EnergyPlus's nodes
+Figures = Mapping[str, Any]
+
+
+def verdict_of(summary: Figures) -> Verdict:
+    as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
+    humid = [each["occupied_hours_above_60_rh"] for each in (as_is, theirs, ours)]
+    occupied = as_is["occupied_hours"]
+
+    def difference(key: str, other: Figures) -> str:
+        gap = ours[key] - other[key]
+        return f"{rounded(abs(gap))} {summary['currency']} {'more' if gap > 0.0 else 'less'}"
+
+    period = "a year" if summary["hours"] in (8760, 8784) else f"in these {summary['hours']:,g} hours"
+    reasons = [
+        f"Of {occupied:,} occupied hours, {humid[0]:,} are above 60 % RH as it is, "
+        f"{humid[1]:,} with overcooling and reheat, and {humid[2]:,} with the desiccant."
+        if occupied
+        else "Nobody occupies the zones served, so their humidity is not judged.",
+        f"With the desiccant, the building costs {difference('running_cost', as_is)} to run {period} "
+        f"than as it is, and {difference('running_cost', theirs)} than with overcooling and reheat.",
+        f"The desiccant costs {difference('capital_cost', theirs)} to install than overcooling and reheat.",
+    ]
+    if summary["failed_steps"]:
+        return Verdict(
+            "fails",
+            f"The run is incomplete: in {summary['failed_steps']:,} steps the air passed a unit by.",
+            reasons,
+        )
+    if all(unit["idle"] for unit in summary["units"]):
+        return Verdict(
+            "open", "The desiccant removes next to nothing here.", [unit["idle"] for unit in summary["units"]]
+        )
+    if summary["cheaper"] is None:
+        return Verdict("open", "The run covers less than a year, which is too little to decide on.", reasons)
+    saves = ours["annual_cost"] < as_is["annual_cost"]
+    if occupied and humid[0] <= _FEW * occupied and not saves:
+        return Verdict(
+            "loses", "The building needs no unit: its occupied zones are seldom humid as it is.", reasons
+        )
+    if humid[2] > humid[1] + _FEW * occupied:
+        return Verdict(
+            "fails", "The desiccant leaves more humid hours than overcooling and reheat does.", reasons
+        )
+    if humid[1] > humid[2] + _FEW * occupied:
+        reasons.append(
+            "Overcooling leaves more humid hours, so the two do not do the same job. "
+            "--humidistat holds both to one limit."
+        )
+    if min(humid[1:]) > max(0.5 * humid[0], _FEW * occupied):
+        reasons.append(
+            "Neither cures the humidity: that takes drier air, or more of it, or longer hours for the fans."
+        )
+    reasons += how_sure(summary)
+    reasons += filter(None, [with_bought_reheat(summary, ours["annual_cost"], theirs["annual_cost"])])
+    gap, outcome = difference("annual_cost", theirs), OUTCOMES[summary["cheaper"]]
+    result, subject = result_in_words(summary, theirs["annual_cost"] - ours["annual_cost"])
+    cost = f"with its installed cost, {subject} comes to {gap} a year than overcooling and reheat"
+    return Verdict(outcome, f"{result}: {cost}.", reasons)
+
+
+def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
+    """For a unit that removes next to nothing."""
+    if totals["water_removed_kg"] > _NEXT_TO_NOTHING * record["air_kg"]:
+        return None
+    if record["air_kg"] < 1e-3 * plan.case["air_in_m_flow"] * record["hours"] * HOUR:
+        cause = "almost no air flows there in the run periods"
+    elif record["humid_air_kg"] < 0.25 * record["air_kg"]:
+        w_set = Units(plan.case.chosen("report_units")).text("w", plan.case["w_set"])
+        dry_part = (
+            "The return air in it is dry"
+            if plan.point.position == "supply"
+            else "The weather of the run periods is dry"
+        )
+        cause = f"its air mostly arrives drier than {w_set}. {dry_part}"
+    elif record["unmet_hours"] > 0.25 * record["hours"] * record["humid_air_kg"] / record["air_kg"]:
+        cause = "it cannot reach its set point with the heat and the cooling that it gets"
+    elif plan.limits:
+        cause = "the zones stay below the humidistat's limit without it"
+    elif plan.options.schedule:
+        cause = f"the schedule {plan.options.schedule!r} keeps it off"
+    else:
+        cause = "its air arrives barely above the set point"
+    removed = rounded(totals["water_removed_kg"])
+    return f"The unit in {plan.point.loop!r} removes next to nothing ({removed} kg), since {cause}."
+
+
+def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
+    """`unit` is its entry in the summary."""
+    name = f"the unit in {unit['air_loop']!r}"
+    if unit["idle"]:
+        yield unit["idle"]
+    elif unit["unmet_hours"] > (1.0 - MET) * record["hours"]:
+        yield f"In {rounded(unit['unmet_hours'])} h, {name} misses its set point."
+    if failure := record["first_failure"]:
+        yield f"In {record['failed_steps']} steps the air passed {name} by, first because {failure}."
+    counts = [("water_removed_kg", "air_water_loss_kg", "water")]
+    counts += [
+        ("regeneration_heat_kWh", f"{HOT_SIDE.port}_kWh", "heat"),
+        ("cooling_kWh", f"{COOLING_SIDE.port}_kWh", "cooling"),
+    ]
+    for own, at_nodes, what in counts:
+        if (
+            not unit["idle"]
+            and unit[own]
+            and abs(gap := unit.get(at_nodes, unit[own]) / unit[own] - 1.0) > _AGREEMENT
+        ):
+            off = f"{100.0 * abs(gap):.1f} % {'more' if gap > 0.0 else 'less'}"
+            yield f"EnergyPlus's nodes count {off} {what} than {name} does."
+
+
+def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
+    as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
+    for name, run in (("the desiccant", ours), ("overcooling", theirs)):
+        if run["unmet_cooling_hours"] > as_is["unmet_cooling_hours"] + _FEW * summary["hours"]:
+            yield (
+                f"With {name}, a zone is too warm in {rounded(run['unmet_cooling_hours'])} occupied hours, "
+                f"against {rounded(as_is['unmet_cooling_hours'])} as it is. "
+                "The cooling that it lacks is not paid for."
+            )
+    if len({tuple(sorted(run["priced_by_tariffs"])) for run in (as_is, theirs, ours)}) > 1:
+        yield "The runs qualify for different tariffs, and the case's prices stand in where one has none."
+    by_case = [name for name in ours["running_costs"] if name not in ours["priced_by_tariffs"]]
+    if by_case and ours["priced_by_tariffs"]:
+        items = ", ".join(by_case).lower()
+        yield f"The model has no tariff for {items}, so the case prices that, in {summary['currency']}."
+    if "Water" in by_case and as_is["running_costs"].get("Water", 0.0) > _MUCH * as_is["running_cost"]:
+        yield (
+            f"The model itself draws {rounded(as_is['water_m3'])} m3 of water, which at price_water "
+            "weighs heavily in all costs. Check its towers' blowdown, or set that price."
+        )
+    if summary["cheaper"] in ("desiccant", "neither") and heat_source(plan, "yardstick") != "recovered":
+        yield 'The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.'

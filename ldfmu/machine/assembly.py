@@ -1,0 +1,64 @@
+"""A system as component FMUs: each is wired to one balance of plant, which holds all the states."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ldfmu.machine.duty import Values
+from ldfmu.variables.table import Causality
+from ldfmu.variables.unit import Unit
+
+
+class Link(NamedTuple):
+    """The connections of one component. Each dictionary goes by the component's own names."""
+
+    unit: Unit
+    prefix: str  # of its parameters in the whole machine
+    shared: dict[str, str]  # its inputs that take an input of the whole machine
+    feeds: dict[str, str]  # its inputs that take an output of the balance of plant
+    responses: dict[str, str]  # its outputs that go to an input of the balance of plant
+    duty: str | None  # the output of the balance of plant that is 0 while it rests
+
+
+def link(plant: Unit, unit: Unit, prefix: str, shared: dict[str, str], duty: str | None = None) -> Link:
+    """Connect each input and output of `unit` to the one of `plant` that has its name after `prefix`."""
+
+    def connections(own: Causality, other: Causality) -> dict[str, str]:
+        offered = {variable.name for variable in plant.having(other)}
+        return {v.name: prefix + v.name for v in unit.having(own) if prefix + v.name in offered}
+
+    return Link(unit, prefix, shared, connections("input", "output"), connections("output", "input"), duty)
+
+
+@dataclass(frozen=True)
+class Assembly:
+    plant: Unit  # it has the inputs and outputs of the whole machine
+    links: tuple[Link, ...]  # each one's feeds depend only on the responses before it: no algebraic loop
+    longest_step: Callable[[Mapping[str, float]], float]  # s, between exchanges, from the machine's starts
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        return (*sorted((link.unit for link in self.links), key=lambda unit: unit.name), self.plant)
+
+    def starts_by_unit(self, whole: Values) -> dict[str, Values]:
+        """From every parameter and input of the whole machine, by passing values round once."""
+        of_plant = {name: value for name, value in whole.items() if name in self.plant.by_name}
+        starts = {self.plant.name: of_plant}
+        for link in self.links:
+            own = {
+                v.name: whole[link.prefix + v.name if link.prefix + v.name in whole else v.name]
+                for v in link.unit.having("parameter")
+            }
+            own |= {name: whole[source] for name, source in link.shared.items()}
+            feeds = _first_values(self.plant, of_plant)
+            own |= {name: feeds[source] for name, source in link.feeds.items()}
+            responses = _first_values(link.unit, own)
+            of_plant |= {target: responses[name] for name, target in link.responses.items()}
+            starts[link.unit.name] = own
+        return starts
+
+
+def _first_values(unit: Unit, starts: Values) -> Values:
+    """Rounded, so that every machine writes the same start values."""
+    values = unit.values_by_name(unit.evaluate_once(starts))
+    return {name: float(f"{value:.7g}") for name, value in values.items()}

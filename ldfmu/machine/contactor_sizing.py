@@ -1,0 +1,162 @@
+"""The sizing rules that systems share: a contactor with its flows and its sump, and the first charge."""
+
+import functools
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ldfmu.machine.duty import Values, driest_supply
+from ldfmu.machine.specification import Specification
+from ldfmu.machine.sumps import SUMPS
+from ldfmu.properties import air, solution
+
+DEPTHS = [round(0.1 * tenths, 1) for tenths in range(3, 25)]  # m along the air
+CONTACTOR_KEYS = tuple(
+    f"{side}_{name}" for side in SUMPS for name in ("length", "width", "height", "sol_m_flow", "sump_mass")
+)
+_FACE_VELOCITY = 1.4  # m/s
+_EXTRA_MARGIN = 5.0  # K from crystallisation beyond the controls' own margin, for the first charge
+_MODELS_BY_AREA = ("entu", "grid", "film", "membrane")
+
+
+class Aim(NamedTuple):
+    """What the dehumidifier is sized for, at the design point."""
+
+    feed_T: float  # K, of the solution that enters it
+    equilibrium_w: float  # kg/kg, over that solution
+    dried_w: float  # kg/kg, at full output
+
+
+class _Dimensions(NamedTuple):
+    """The keys of a contactor's sides."""
+
+    across: str  # with the width, it makes the face that the air enters
+    width: str
+    depth: str  # along the air
+
+
+def first_sufficient(candidates: Sequence[float], suffices: Callable[[float], bool]) -> float:
+    """The first candidate that suffices, or else the last."""
+    return candidates[bisect_left(candidates, True, hi=len(candidates) - 1, key=suffices)]
+
+
+def least_sufficient(candidates: Sequence[float], shortfall: Callable[[float], float]) -> float:
+    """Return the value at which `shortfall` falls to 0, but none beyond the first or the last candidate.
+
+    It is interpolated between two candidates, so that a size does not jump as the duty changes.
+    """
+    shortfall = functools.cache(shortfall)
+    enough = first_sufficient(candidates, lambda value: shortfall(value) <= 0.0)
+    if enough == candidates[0] or shortfall(enough) > 0.0:
+        return enough
+    too_little = candidates[candidates.index(enough) - 1]
+    share = shortfall(enough) / (shortfall(enough) - shortfall(too_little))
+    return enough + share * (too_little - enough)
+
+
+def over_default(loop: Specification, name: str) -> float:
+    return loop[name] / loop.default(name)
+
+
+def wall_keys(loop: Specification, sides: Sequence[str] = SUMPS) -> list[str]:
+    """The conductances of those contactors that have water inside."""
+    return [f"{side}_water_UA" for side in sides if loop.given.get(f"{side}_water_m_flow", 0.0) > 0.0]
+
+
+def _equilibrium_w(loop: Specification, T: float, x: float, p: float) -> float:
+    return air.humidity_ratio(solution.vapour_pressure(loop["desiccant"], T, x), p)
+
+
+def charge_for(loop: Specification, aim: Aim, p: float, coldest_T: float, weakest: float) -> float:
+    """The concentration that `aim` calls for, or the strongest that stays liquid at `coldest_T` [K].
+
+    It is at least the share `weakest` of the desiccant's usual one.
+    """
+    desiccant, limits = loop["desiccant"], solution.limits(loop["desiccant"])
+    safe_T = coldest_T - loop["least_crystallisation_margin"] - _EXTRA_MARGIN
+
+    def suffices(x: float) -> bool:
+        if x > limits.usual_x * 0.8 and solution.crystallisation_temperature(desiccant, x + 0.005) > safe_T:
+            return True
+        return _equilibrium_w(loop, aim.feed_T, x, p) <= aim.equilibrium_w
+
+    least = max(weakest * limits.usual_x, min(limits.lowest_x + 0.1, limits.usual_x - 0.01))
+    half_percents = range(round(200 * least), round(200 * limits.highest_x) - 2)
+    return first_sufficient([count / 200 for count in half_percents], suffices)
+
+
+def dries_by_area(loop: Specification, side: str) -> bool:
+    """Whether a contactor's transfer follows from its size."""
+    return loop.chosen(f"{side}_model") in _MODELS_BY_AREA and not loop[f"{side}_ntu"]
+
+
+def least_depth(design: Callable[[float], Specification], aim: Aim, point: Values) -> float:
+    """The least depth of the dehumidifier that has the moisture effectiveness which `aim` needs.
+
+    With `point`, a design that has just started must feed its packing straight from the sump.
+    """
+    loop = design(DEPTHS[0])
+    # Other models hardly tell one depth from another, and would get the least.
+    by_area = dries_by_area(loop, "dehumidifier")
+    depths = [depth for depth in DEPTHS if by_area or depth >= loop.default("dehumidifier_height")]
+    w_in, feed = point["air_in_w"], {"dehumidifier_sump_T_start": aim.feed_T}
+
+    def drying(depth: float) -> float:
+        return w_in - driest_supply(loop.unit, design(depth).given | point | feed, duration=0.0)
+
+    effectiveness = (w_in - aim.dried_w) / (w_in - aim.equilibrium_w)
+    x = loop["x_start"] or solution.limits(loop["desiccant"]).usual_x
+    most = w_in - _equilibrium_w(loop, aim.feed_T, x, point["p"])
+    wanted = min(effectiveness * most, 0.95 * drying(DEPTHS[-1]))
+    return least_sufficient(depths, lambda depth: wanted - drying(depth))
+
+
+def dimensions(loop: Specification, side: str) -> _Dimensions:
+    across, depth = ("height", "length") if loop.chosen(f"{side}_flow") == "cross" else ("length", "height")
+    return _Dimensions(f"{side}_{across}", f"{side}_width", f"{side}_{depth}")
+
+
+def _mass_flux(point: Values, side: str) -> float:
+    """Dry air [kg/(m2 s)] through the face of a contactor."""
+    inlet = "air_in" if side == "dehumidifier" else "outdoor"
+    return _FACE_VELOCITY / air.specific_volume(point[f"{inlet}_T"], point[f"{inlet}_w"], point["p"])
+
+
+def with_contactor(
+    loop: Specification, side: str, air_flow: float, depth: float, point: Values
+) -> Specification:
+    """With the sides, the solution flow and the sump for this air flow [kg/s], in the default proportions."""
+    default_air = loop.default("air_in_m_flow" if side == "dehumidifier" else "regenerator_air_m_flow")
+    sol_flow, sump = f"{side}_sol_m_flow", f"{side}_sump_mass"
+    own_flow = sol_flow in loop.given
+    loop = loop.with_size(sol_flow, air_flow * loop.default(sol_flow) / default_air)
+    loop = loop.with_size(sump, loop.default(sump) * over_default(loop, sol_flow))
+    for name in wall_keys(loop, [side]):
+        # The wall carries the duty, which follows the air however little solution the case gives.
+        duty = air_flow / default_air if own_flow else over_default(loop, sol_flow)
+        loop = loop.with_size(name, loop.default(name) * duty)
+    keys, area = dimensions(loop, side), air_flow / _mass_flux(point, side)
+    loop = loop.with_size(keys.depth, depth)
+    across = math.sqrt(area)
+    if loop.chosen(f"{side}_flow") == "cross":
+        # The height then sets the solution's flux, which must stay near that of counter-flow.
+        tallest = max(1.8 * loop[keys.depth], area / loop.unit.by_name[keys.width].maximum * 1.01)
+        across = min(max(across, 0.6 * loop[keys.depth]), tallest)
+    loop = loop.with_size(keys.across, area / loop[keys.width] if keys.width in loop.given else across)
+    return loop.with_size(keys.width, area / loop[keys.across])
+
+
+def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Specification:
+    """With the solution heat exchanger. A face or a solution flow that is given sets the air flow [kg/s]."""
+    keys = dimensions(loop, "regenerator")
+    if keys.across in loop.given and keys.width in loop.given:
+        air_flow = loop[keys.across] * loop[keys.width] * _mass_flux(point, "regenerator")
+    elif "regenerator_sol_m_flow" in loop.given and not wall_keys(loop, ["regenerator"]):
+        # Without internal water, the solution alone brings the heat that the air carries off.
+        air_flow = loop.default("regenerator_air_m_flow") * over_default(loop, "regenerator_sol_m_flow")
+    loop = loop.with_size("regenerator_air_m_flow", air_flow)
+    depth = loop.default("regenerator_height")
+    loop = with_contactor(loop, "regenerator", loop["regenerator_air_m_flow"], depth, point)
+    exchanged = over_default(loop, "regenerator_sol_m_flow") * over_default(loop, "exchange_share")
+    return loop.with_size("exchanger_UA", loop.default("exchanger_UA") * exchanged)

@@ -1,0 +1,146 @@
+"""The controls that systems share. Each share runs from 0 to 1, and is continuous in all that it reads.
+
+Part load is by duty: pumps, fans and dampers run for a share of the time, and every rate is the mean over
+such a cycle.
+"""
+
+from typing import NamedTuple
+
+from ldfmu.contactors.streams import Air
+from ldfmu.core import status
+from ldfmu.core.jit import core
+from ldfmu.core.numerics import clip, ramp
+from ldfmu.machine.sumps import Plant, Sumps
+from ldfmu.parts.sump import Sump
+from ldfmu.properties import air, solution
+
+_START_UP = 5e-4  # kg/kg of load over which the unit comes on
+_LEAST_AIR = 0.005  # of the dehumidifier's solution flow; with less air than this the unit fades out
+_LEAST_TRANSFER = 5e-4  # kg/kg that a contactor must move for its fan to run freely
+GUARD_BAND = 4.0  # K over which the crystallisation guard closes
+RANGE_BAND = 0.01  # of x, over which it closes at the end of the desiccant's data
+_WARM_AIR = 1e3  # J/kg from the air, above which it surely warms the solution
+
+
+class Drying(NamedTuple):
+    """What is asked of the dehumidifier."""
+
+    air: Air  # as it arrives
+    w_set: float  # kg/kg
+    p: float  # Pa
+
+
+@core
+def air_flows(plant: Plant, m_flow: float) -> float:
+    """1, but for a trickle [kg/s]. A pressure drop must fade with it, or no fan could start the air."""
+    return ramp(m_flow, 0.0, _LEAST_AIR * plant.dehumidifier_sol_m_flow)
+
+
+@core
+def running_duty(plant: Plant, drying: Drying) -> float:
+    """Duty of the whole unit: off in dry weather and with no air."""
+    load = clip((drying.air.w - drying.w_set) / _START_UP, 0.0, 1.0)
+    return load * air_flows(plant, drying.air.m_flow)
+
+
+@core
+def _level(plant: Plant, sump: Sump) -> float:
+    """0 when the pump would run dry, 1 at overflow."""
+    return (sump.fill - plant.least_fill) / (plant.most_fill - plant.least_fill)
+
+
+@core
+def high_level_limit(plant: Plant, sumps: Sumps) -> float:
+    """Stops drying before the dehumidifier's sump overflows."""
+    return ramp(_level(plant, sumps.dehumidifier), 1.0, 0.95)
+
+
+@core
+def low_level_limit(plant: Plant, sumps: Sumps) -> float:
+    """Stops regeneration before either pump runs dry."""
+    return ramp(min(_level(plant, sumps.regenerator), _level(plant, sumps.dehumidifier)), 0.0, 0.1)
+
+
+@core
+def drying_duty(drying: Drying, dried_w: float, most: float) -> float:
+    """Share of the air to send through the packing, which dries it to `dried_w`, to meet the set point."""
+    capacity = drying.air.w - dried_w
+    if capacity <= 0.0:
+        return 0.0
+    return clip((drying.air.w - drying.w_set) / capacity, 0.0, most * ramp(capacity, 0.0, _LEAST_TRANSFER))
+
+
+@core
+def mixed_air(drying: Drying, dried_T: float, dried_w: float, share: float) -> tuple[Air, int]:
+    """`share` of dried air with the air that went round the packing, and the status."""
+    inlet = drying.air
+    arrived_misty = air.is_misty(inlet.T, inlet.w, drying.p)
+    if share == 0.0:
+        return inlet, status.FOG if arrived_misty else 0
+    h = air.enthalpy(inlet.T, inlet.w)
+    h += share * (air.enthalpy(dried_T, dried_w) - h)
+    mixed_w = inlet.w + share * (dried_w - inlet.w)
+    T, w = air.temperature(h, mixed_w), mixed_w
+    # Mist that the host sends in passes by: draining it would fill a sump that no control protects.
+    if not arrived_misty:
+        T, w = air.without_mist(T, w, drying.p)
+    return Air(T, w, inlet.m_flow), status.FOG if arrived_misty or w < mixed_w else 0
+
+
+@core
+def target_demand(plant: Plant, drying: Drying, dried_w: float) -> float:
+    """Demand for regeneration: 0 while the packing dries to the reserve below the set point, 1 at a fifth."""
+    reserve = plant.humidity_reserve * drying.w_set
+    return ramp(drying.w_set - dried_w, reserve, 0.2 * reserve)
+
+
+@core
+def exchange_duty(plant: Plant, sumps: Sumps, demand: float, margin_used: float) -> float:
+    """Share of the running time in which the regenerator's pump runs: for demand, level or warmth."""
+    for_level = ramp(_level(plant, sumps.dehumidifier), 0.8, 0.95)
+    return 1.0 - (1.0 - clip(demand, 0.0, 1.0)) * (1.0 - for_level) * (1.0 - warming_demand(margin_used))
+
+
+@core
+def _salt_line(desiccant: float, x: float) -> float:
+    """Where salt comes out [K]; 0 on the ice line, which regeneration moves away from."""
+    crystallises = solution.crystallisation_temperature(desiccant, x)
+    # The line of a hydrate falls too, just before the next one takes over.
+    weak = x < solution.limits(desiccant).usual_x
+    on_ice_line = weak and crystallises > solution.crystallisation_temperature(desiccant, x + 0.001)
+    return 0.0 if on_ice_line else crystallises
+
+
+@core
+def crystallisation_limit(desiccant: float, plant: Plant, coldest_T: float, sumps: Sumps) -> float:
+    """Stops regeneration before the strong solution could crystallise at its coldest place [K]."""
+    x, highest_x = sumps.regenerator.x, solution.limits(desiccant).highest_x
+    spare_margin = coldest_T - _salt_line(desiccant, x) - plant.least_crystallisation_margin
+    return ramp(spare_margin, 0.0, GUARD_BAND) * ramp(x, highest_x, highest_x - RANGE_BAND)
+
+
+@core
+def crystallisation_margin_used(desiccant: float, plant: Plant, sumps: Sumps) -> float:
+    """How much of the least margin cold air has used up in the dehumidifier's sump; 1 at the line."""
+    cool = sumps.dehumidifier
+    margin = cool.T - solution.crystallisation_temperature(desiccant, max(cool.x, sumps.regenerator.x))
+    return max(1.0 - margin / max(plant.least_crystallisation_margin, 1.0), 0.0)
+
+
+@core
+def warming_demand(margin_used: float) -> float:
+    """A sump that nears crystallisation calls for the regenerator's pump and heater, but not its fan."""
+    return ramp(margin_used, 0.0, 0.4)
+
+
+@core
+def cold_air_limit(margin_used: float, drying: Drying, dried_T: float, dried_w: float) -> float:
+    """If warming fails, keeps air off the packing that would cool the solution."""
+    from_air = air.enthalpy(drying.air.T, drying.air.w) - air.enthalpy(dried_T, dried_w)
+    return 1.0 - ramp(margin_used, 0.4, 0.8) * ramp(from_air, _WARM_AIR, 0.0)
+
+
+@core
+def evaporation_limit(entering_w: float, leaving_w: float) -> float:
+    """Stops the regenerator's fan when its air would take up nothing."""
+    return ramp(leaving_w - entering_w, 0.0, _LEAST_TRANSFER)

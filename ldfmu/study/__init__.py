@@ -1,0 +1,1 @@
+"""A case through the weather: its conditions, sizes, year, remedies and rating."""

@@ -1,0 +1,206 @@
+"""What may make the figures of a run mislead, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ldfmu.baselines.recovery import has_wet_coil
+from ldfmu.case.reading import Case
+from ldfmu.case.settings import window_keys
+from ldfmu.core import status
+from ldfmu.core.jit import Array
+from ldfmu.economics.costs import years_of
+from ldfmu.economics.equipment import CLOSEST_APPROACH
+from ldfmu.properties import air
+from ldfmu.properties.desiccants import DESICCANTS
+from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.study.custom_cautions import custom_desiccant_cautions
+from ldfmu.study.results import MET, is_too_warm
+from ldfmu.units.definitions import HOUR
+from ldfmu.units.shown import Units
+from ldfmu.weather import Weather
+
+_DOUBTFUL = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FLOODING
+_MISSES = status.SET_POINT_UNMET | status.TOO_WARM  # the verdict goes by the mean of each record
+_USUAL_EXHAUST = 0.75  # of the outdoor air, below which it is pointed out
+_FAR_COLDER = 3.0  # K below supply_T
+_USUAL_PEAK_HEAT = 5.0  # times the highest latent load; a unit with heat at all hours takes about 2
+
+
+def notes_of(summary: Mapping[str, Any]) -> list[str]:
+    """Return the status bits that were met and the cautions, in words, with nothing said twice."""
+    cautioned = _DOUBTFUL | status.FALLBACK | status.CRYSTALLISED
+    cautioned |= status.TOO_WARM if _is_often_too_warm(summary) else 0
+    raised = [
+        f"In {hours:,g} h, {status.MEANINGS[int(bit)]}{', if only for a moment' * bool(int(bit) & _MISSES)}."
+        for bit, hours in summary["status_hours"].items()
+        if not int(bit) & cautioned
+    ]
+    return [*raised, *summary["cautions"]]
+
+
+def cautions(
+    case: Case, weather: Weather, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units
+) -> list[str]:
+    """What may make the figures mislead."""
+
+    def hours(met: Any) -> float:
+        return np.count_nonzero(met) * weather.interval / HOUR
+
+    found = [
+        f"{name} has no effect with this {key}." for name, key in case.unused.items() if name in case.given
+    ]
+    years = years_of(weather)
+    if years < 1.0 and not set(summary["sized"]).isdisjoint(case.system.sized_keys):
+        found.append("The sizes are chosen for less than a year of weather, which may lack the worst hours.")
+    if years > 1.0 and not years.is_integer():
+        found.append(
+            f"The weather covers {years:.2f} years, so one season weighs too much in the yearly costs."
+        )
+    bits, drying = hourly["status"].astype(np.int64), hourly["water_removed_kg_s"] > 0.0
+    if doubtful := hours(bits & _DOUBTFUL):
+        causes = "; ".join(words for bit, words in status.MEANINGS.items() if (bits & bit & _DOUBTFUL).any())
+        found.append(f"In {doubtful:,g} h the model runs outside the range of its data. There, {causes}.")
+    if fallen_back := hours(bits & status.FALLBACK):
+        found.append(_fall_back(case, fallen_back, max(hours(drying), fallen_back)))
+    if solid := hours(bits & status.CRYSTALLISED):
+        found.append(
+            f"In {solid:,g} h the solution would crystallise or freeze. Solids are not modelled, so the "
+            "results are those of a unit that stays liquid."
+        )
+    found += custom_desiccant_cautions(case, weather, summary, hourly)
+    found += _storage(case, summary, hourly, units)
+    found += _other_desiccants_price(case)
+    found += _recovery_cautions(case, summary, units)
+    found += _heat_cautions(case, summary, hourly, units)
+    if humid := summary["beyond_tower_hours"]:
+        held, approach = units.text("T", case["cooling_water_T"]), units.text("dT", CLOSEST_APPROACH)
+        found.append(
+            f"The cooling water is held at {held} and costed as a tower's, but in {humid:,g} h that is less "
+            f'than {approach} above the wet bulb. Set cooling_source = "tower" to follow the weather.'
+        )
+    if summary["cheaper"] in ("desiccant", "neither") and _pays_for_reheat(case, summary):
+        found.append('The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.')
+    if summary["bought_reheat_needs_heater"] and case.chosen("yardstick_reheat") != "recovered":
+        found.append(
+            "The yardstick reheats with electricity whenever the heat source has too little on offer."
+        )
+    if _is_often_too_warm(summary):
+        found.append(_too_warm(case, hourly, summary["too_warm_hours"], units))
+    found += _colder_than_asked(case, hourly, units)
+    if "supply_T" in case.unused and summary["yardstick_reheat_kWh"] > 0.0:
+        found.append(
+            "With no coil the supply air is warm, and the yardstick reheats to match it. "
+            "That favours the desiccant, unless the warmth is wanted."
+        )
+    if unmet := summary["yardstick_unmet_hours"]:
+        so = "is costed as if it could" if summary["yardstick_fit_for_duty"] else "is unfit, and is no rival"
+        cause = summary["yardstick_unmet_cause"]
+        found.append(f"In {unmet:,g} h {cause}, so it cannot do the duty. It {so}.")
+    if icy := hours((hourly.get("yardstick_evaporating_T_C", 0.0) < 0.0) & has_wet_coil(case, hourly)):
+        found.append(
+            f"In {icy:,g} h the yardstick's wet coil evaporates below {units.text('T', ZERO_CELSIUS)}, and "
+            "may frost. Its defrosting is not counted."
+        )
+    return found
+
+
+def _is_often_too_warm(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["too_warm_hours"] > (1.0 - MET) * summary["operating_hours"])
+
+
+def _colder_than_asked(case: Case, hourly: Mapping[str, Array], units: Units) -> list[str]:
+    supply_T = hourly["supply_T_C"] + ZERO_CELSIUS
+    cooled = (hourly["water_removed_kg_s"] > 0.0) & (hourly["air_in_T_C"] + ZERO_CELSIUS > case["supply_T"])
+    if "solution_T" not in case.variables or not cooled.any():
+        return []
+    if (mean := float(supply_T[cooled].mean())) > case["supply_T"] - _FAR_COLDER:
+        return []
+    return [
+        f"While it dries, the unit supplies air at about {units.text('T', mean)}, since cold solution takes "
+        "less electricity. If the building cannot use that cooling, give solution_T the value of supply_T."
+    ]
+
+
+def _recovery_cautions(case: Case, summary: Mapping[str, Any], units: Units) -> list[str]:
+    if case.has("exhaust_recovery") and not summary["wheel_water_kg"]:
+        return ["The recovery wheel is paid for, but has no outdoor air to dry."]
+    outdoor_air = (1.0 - case["return_air_share"]) * case["air_in_m_flow"]
+    if not case.uses_exhaust or case["exhaust_air_m_flow"] >= _USUAL_EXHAUST * outdoor_air:
+        return []
+    exhaust, outdoors = (units.text("air_flow", flow) for flow in (case["exhaust_air_m_flow"], outdoor_air))
+    return [
+        f"exhaust_air_m_flow is {exhaust}, against {outdoors} of outdoor air, which limits the recovery. "
+        "Leave it out to have as much exhaust as outdoor air."
+    ]
+
+
+def _heat_cautions(
+    case: Case, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units
+) -> list[str]:
+    found, heat = [], float(hourly["Q_heat_W"].max())
+    latent = air.LATENT_HEAT * float(hourly["water_removed_kg_s"].max())
+    if any(map(case.has, window_keys("heat"))) and heat > _USUAL_PEAK_HEAT * latent > 0.0:
+        found.append(
+            f"The heat keeps to a schedule, so its source is sized at {units.text('power', heat)}, "
+            f"{heat / latent:,.0f} times the highest latent load. A longer schedule needs a smaller one."
+        )
+    if summary["thermal_cop"] is None and summary["regeneration_heat_kWh"] > 0.0:
+        found.append(
+            "Much of the water is still in the sumps at the end, so the heat is too low for the drying that "
+            "was done, and no thermal COP is given."
+        )
+    return found
+
+
+def _too_warm(case: Case, hourly: Mapping[str, Array], hours: float, units: Units) -> str:
+    bits = hourly["status"][is_too_warm(case, hourly)].astype(np.int64)
+    causes = {
+        status.COMPRESSOR_LIMITED: "The compressor is too small: leave its size out to have one chosen.",
+        status.COMPRESSOR_TRIPPED: "The compressor meets least_evaporating_T or most_condensing_T.",
+    }
+    mostly = [cause for bit, cause in causes.items() if 2 * np.count_nonzero(bits & bit) >= len(bits)]
+    warm = f"In {hours:,g} h the supply air is warmer than {units.text('T', case['supply_T'])}"
+    return " ".join([f"{warm}, and the yardstick is costed for the same air.", *mostly])
+
+
+def _fall_back(case: Case, hours: float, of_hours: float) -> str:
+    keys = [key for key in case.given if key.endswith(("_model", "_mass_transfer"))]
+    chosen = " or ".join(f'{key} = "{case.chosen(key)}"' for key in keys if case[key] != case.default(key))
+    mostly = (
+        " So the sizes and results are mostly not those of your choice." if 2.0 * hours > of_hours else ""
+    )
+    return (
+        f"In {hours:,g} of {of_hours:,g} drying hours, {chosen or 'the chosen model'} does not apply, "
+        f"at least for a time, and the default model or correlation stands in.{mostly}"
+    )
+
+
+def _storage(case: Case, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units) -> list[str]:
+    if "location" not in case.variables:
+        return []
+    outdoors = case.chosen("location") == "outdoors"
+    coldest = float(hourly["outdoor_T_C"].min()) + ZERO_CELSIUS if outdoors else case["plant_room_T"]
+    if (safe := summary["lowest_safe_storage_T"]) is None or safe <= coldest:
+        return []
+    return [
+        f"The solution forms solids below {units.text('T', safe)}, and its surroundings are as cold as "
+        f"{units.text('T', coldest)}. Keep the sumps heated, or dilute them before the power is off."
+    ]
+
+
+def _other_desiccants_price(case: Case) -> list[str]:
+    """As after the desiccant is edited in a sized case."""
+    prices = {record.name: record.price for record in DESICCANTS}
+    price, own = case["capital_desiccant"], case.chosen("desiccant")
+    others = [name for name in prices if prices[name] == price != prices.get(own, price)]
+    return [
+        f"capital_desiccant is the default for {name}. Leave it and x_start out to have those of {own}."
+        for name in others[:1]
+    ]
+
+
+def _pays_for_reheat(case: Case, summary: Mapping[str, Any]) -> bool:
+    free = summary["yardstick_waste_heat_kWh"] > 0.0 and not case["price_waste_heat"]
+    return not free and case.chosen("yardstick_reheat") != "recovered" and case.system.needs_water_plant

@@ -1,0 +1,87 @@
+"""Completing a case: the defaults that depend on the site, and the sizes that its system chooses."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ldfmu.case.reading import Case
+from ldfmu.errors import InputError, NoSolution, SimulationError
+from ldfmu.machine.duty import Conditions, Duty, Values, design_point
+from ldfmu.machine.losses import with_losses
+from ldfmu.machine.specification import Specification
+from ldfmu.properties.desiccants import DESICCANTS
+from ldfmu.study.conditions import conditions_of
+from ldfmu.variables.ports import COOLING_WATER
+from ldfmu.weather import Weather
+
+_CHILLED_WATER_T = 288.15  # K
+# What sizing derives from another key, and so must not outlive a change of that key.
+DERIVED = {
+    "desiccant": ("x_start", "capital_desiccant"),
+    "insulation_U": tuple(
+        f"{sump}_{part}_UA" for sump in ("dehumidifier", "regenerator") for part in ("sump", "pipe")
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Sizing:
+    case: Case  # complete: sizing it again changes nothing
+    chosen: Values  # what was added to the case
+    point: Values  # the system's inputs at the design point
+    conditions: Conditions
+
+
+def sized_case(case: Case, weather: Weather | None = None) -> Case:
+    """The case with every size that it does not give. The weather defaults to the case's own."""
+    return size(case, weather or case.read_weather()).case
+
+
+def size(case: Case, weather: Weather) -> Sizing:
+    case.require_local_time(weather)
+    complete = dataclasses.replace(case, given=_dependent_defaults(case, weather) | case.given)
+    conditions = conditions_of(complete, weather)
+    duty = Duty(conditions, weather.interval, design_point(conditions, case["w_set"]))
+    if case["air_in_m_flow"] > 0.0:
+        try:
+            machine = case.system.size(Specification(case.system.unit, complete.starts), duty)
+        except InputError as error:
+            raise InputError(f"{case.source}: {error}") from None
+        except NoSolution as error:
+            raise SimulationError(
+                f"{case.source}: the unit cannot be sized, since at the design point {error}; "
+                "give its sizes in the case"
+            ) from None
+        complete = dataclasses.replace(complete, given=machine.given | complete.given)
+    machine = with_losses(
+        Specification(case.system.unit, complete.starts), case.system.sumps, case["insulation_U"]
+    )
+    complete = dataclasses.replace(complete, given=machine.given | complete.given)
+    added = complete.given.keys() - case.given.keys()
+    chosen = {name: complete[name] for name in case.variables if name in added}
+    return Sizing(complete, chosen, duty.design_point, conditions)
+
+
+def _dependent_defaults(case: Case, weather: Weather) -> Values:
+    """Those that follow from another choice, or from the site."""
+    defaults = {"capital_desiccant": DESICCANTS[int(case["desiccant"]) - 1].price}
+    if case.chosen("cooling_source") == "chiller" and COOLING_WATER in case.system.ports:
+        defaults["cooling_water_T"] = _CHILLED_WATER_T
+    if case.uses_exhaust:  # it is return air, and no more of it leaves than outdoor air comes in
+        defaults |= {f"exhaust_air_{s}": case[f"return_air_{s}"] for s in "Tw" if case.has(f"return_air_{s}")}
+        if share := case["return_air_share"]:
+            defaults["exhaust_air_m_flow"] = (1.0 - share) * case["air_in_m_flow"]
+    if case["solar_area"] > 0.0 and weather.latitude is not None:
+        defaults["solar_tilt"] = float(round(max(abs(weather.latitude), 10.0)))
+        defaults["solar_azimuth"] = 180.0 if weather.latitude >= 0.0 else 0.0
+    return defaults
+
+
+def changed_with_derived(case: Case, changes: Mapping[str, float]) -> Case:
+    """The case with these values in SI units, and without what it held for a key that they change."""
+    stale = {
+        name for key in DERIVED.keys() & changes.keys() if changes[key] != case[key] for name in DERIVED[key]
+    }
+    return dataclasses.replace(
+        case, given={k: v for k, v in case.given.items() if k not in stale} | dict(changes)
+    )

@@ -1,0 +1,115 @@
+"""Where a table comes from, and what the user has said of how to read it."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from ldfmu.errors import InputError
+from ldfmu.io.text import decode_text, read_bytes
+from ldfmu.tables.doubts import Flag
+from ldfmu.tables.frames import frame_text, is_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+ColumnMap = tuple[tuple[str, str], ...]  # our name, perhaps with a unit, and the file's heading
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"[,;\t]*$', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a DataFrame. It serves as a path wherever only its name is wanted."""
+
+    name: str
+    text: str | None = field(default=None, repr=False)  # of a DataFrame; None for a file
+    columns: ColumnMap = ()
+    sheet: str | None = None  # of a workbook, or the member of a zip
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def with_flags(self, flags: Sequence[Flag]) -> "Source":
+        """Return the source as it is read if these flags are given too."""
+        columns = tuple((flag.name, flag.values[0]) for flag in flags if flag.option == "column")
+        sheets = [self.sheet, *(flag.values[0] for flag in flags if flag.option == "sheet")]
+        return replace(self, columns=self.columns + columns, sheet=sheets[-1])
+
+
+TableLike: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame"
+
+
+def source_of(table: TableLike, frame_name: str = "the DataFrame") -> Source:
+    if isinstance(table, Source):
+        return table
+    if isinstance(table, str | os.PathLike):
+        return Source(os.fspath(table))
+    if is_frame(table):
+        return Source(frame_name, frame_text(table, frame_name))
+    raise InputError(f"a table must be a file's path or a pandas DataFrame, not {type(table).__name__}")
+
+
+def named_frames(tables: "TableLike | Iterable[TableLike | None] | None") -> list[Source | None] | None:
+    """One table or several as a list, with the DataFrames among them numbered."""
+    if tables is None:
+        return None
+    single = isinstance(tables, str | os.PathLike) or is_frame(tables) or not isinstance(tables, Iterable)
+    listed: list[Any] = [tables] if single else list(tables)  # type: ignore[arg-type]
+    return [None if each is None else source_of(each, f"DataFrame {n}") for n, each in enumerate(listed, 1)]
+
+
+class Text(NamedTuple):
+    """A table's text, from wherever it was kept."""
+
+    name: str  # for messages
+    text: str
+    notes: tuple[str, ...] = ()  # for a warning
+
+
+def read_source(
+    source: Source, known_headings: Callable[[str], float], *, max_bytes: int, max_rows: int
+) -> Text:
+    """Return the text of a file, a file in an archive, a sheet or a DataFrame.
+
+    `known_headings` counts those in the start of a text, by which the sheet and the code page are chosen.
+    """
+    name, wanted = source.name, source.sheet
+    idle = (
+        () if wanted is None else (f"the sheet {wanted!r} has no effect, since this is no workbook or zip",)
+    )
+    if source.text is not None:
+        return Text(name, source.text, idle)
+    data = read_bytes(name, max_bytes)
+    if data.startswith((b"PK", b"\x1f")):
+        from ldfmu.tables import archives, workbook
+
+        inner = ""
+        if data.startswith(archives.GZIP_MARK):
+            data = archives.gunzip(name, data, max_bytes)
+        if data.startswith(archives.ZIP_MARK) and not workbook.is_workbook(
+            zipped := archives.open_zip(name, data)
+        ):
+            member, wanted = archives.choose_member(name, zipped, wanted)
+            [(inner, data)] = archives.unzip(name, zipped, [member], max_bytes)
+            name = f"{name}, file {inner!r}"
+            idle = () if wanted is None else (f"the archive has no {wanted!r}, so its only table is read",)
+        if data.startswith(archives.ZIP_MARK) and workbook.is_workbook(
+            zipped := archives.open_zip(name, data)
+        ):
+            limits = {"max_bytes": max_bytes, "max_rows": max_rows}
+            sheet, text = workbook.read_sheet(name, zipped, wanted, known_headings, member=inner, **limits)
+            return Text(f"{name}, sheet {sheet!r}", _out_of_one_column(text))
+    return Text(name, _out_of_one_column(decode_text(name, data, known_headings)), idle)
+
+
+def _out_of_one_column(text: str) -> str:
+    """A spreadsheet that expects another separator puts each line into one cell, and saves it in quotes."""
+    head = [line for line in text[:20_000].split("\n")[:-1] if line.strip()]
+    wrapped = [_WRAPPED.fullmatch(line) for line in head if re.search(r"[,;\t]", line.rstrip(",;\t"))]
+    if len(wrapped) < 2 or not all(wrapped):
+        return text
+    return _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)

@@ -1,0 +1,199 @@
+"""The wanted columns of a user's table, and what to tell the user about them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldfmu.errors import InputError
+from ldfmu.progress import log
+from ldfmu.tables.advice import Adviser, leaving_out
+from ldfmu.tables.column_map import Match, list_headings
+from ldfmu.tables.doubts import Doubt, Flag, Question, as_flag
+from ldfmu.tables.header import Header
+from ldfmu.tables.headings import Column
+from ldfmu.tables.notices import announce_columns
+from ldfmu.tables.numerals import (
+    NO_READING,
+    UNCALCULATED,
+    evident_decimal_marks,
+    has_reading,
+    parse_number,
+    thousands_reading,
+)
+
+_MAX_CANDIDATES = 200  # unused columns that are tried in the place of one that is lacking
+_NEVER_THOUSANDS = frozenset(("degC", "degF", "C", "F", "K", "%", "wt%", "g/kg"))
+
+
+def list_lines(words: Mapping[int, str]) -> str:
+    """The first few of some lines, each with its first cell."""
+    shown = [f"{line} ({word[:30]!r})" if word else str(line) for line, word in islice(words.items(), 6)]
+    return f"line {', '.join(shown)}" + f" and {len(words) - 6} more" * (len(words) > 6)
+
+
+@dataclass
+class Table:
+    """The wanted columns of a table, by the caller's names. `name in table` tells whether it has one."""
+
+    path: str
+    header: Header
+    columns: Mapping[str, Column]
+    found: dict[str, Match]
+    cells: dict[str, list[str]]
+    lines: list[int]  # the line of each row
+    notes: list[str]  # what was left out or assumed, for a warning
+    adviser: Adviser
+    remarks: dict[int, str] = field(default_factory=dict)  # by line, the rows of words that were passed over
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.found
+
+    @property
+    def title(self) -> list[str]:
+        """The lines above the header, from line 1."""
+        return self.header.title
+
+    @property
+    def ignored(self) -> list[str]:
+        """The headings that are not those of a wanted column."""
+        return self._headings_but([match.number for match in self.found.values()])
+
+    def _headings_but(self, taken: Sequence[int]) -> list[str]:
+        return [str(each) for n, each in enumerate(self.header.headings) if n not in taken and str(each)]
+
+    def require(self, *names: str) -> None:
+        """Refuse the table unless it has at least one of these columns."""
+        self.require_each([names])
+
+    def require_each(self, needed: Sequence[Sequence[str]]) -> None:
+        """Refuse the table unless it has one column of each of these sets. The message names all it lacks."""
+        if all(any(name in self for name in names) for names in needed):
+            return
+        # A column of dates under "t" has been taken for a temperature, which may then be lacking too.
+        sound = {name: match.number for name, match in self.found.items() if not self._is_misfit(name)}
+        unused = [number for number in range(len(self.header.headings)) if number not in sound.values()]
+        start = "the header has" if self.found else "no header found; this line has"
+        questions: list[Question] = []
+        for names in (names for names in needed if sound.keys().isdisjoint(names)):
+            cause = (
+                f"{self.path}, line {len(self.title) + 1}: {start} no column {' or '.join(map(repr, names))}"
+            )
+            flags = self.adviser.candidates(names, unused[:_MAX_CANDIDATES])
+            cause += ". If it has another heading," if flags or not unused else ", and no unused one fits"
+            if flags or not any(name in self for name in names):
+                questions.append(Question(names[0], cause, flags or (Flag("column", (), names[0]),)))
+        others = list_headings(self.header.headings, [match.number for match in self.found.values()])
+        raise Doubt(*questions, remark=f"These are not used: {others}" if others else "")
+
+    def _is_misfit(self, name: str) -> bool:
+        """Return whether a column was taken by a heading without a unit, though its values fit none."""
+        match, column = self.found[name], self.columns.get(name, Column())
+        by_name_alone = not (match.mapped or match.unit or column.any_remark)
+        return bool(column.units) and by_name_alone and not self.adviser.fitting_units(name, match.number)
+
+    def unit_doubt(self, name: str, cause: str, units: Sequence[str] | None = None) -> InputError:
+        """Return the refusal of a column's unit. It suggests `units`, or else those that its values fit."""
+        number = self.found[name].number
+        if units is None:
+            units = self.adviser.fitting_units(name, number)
+        if not any(units) or self.unit(name) in units:
+            return InputError(cause)
+        return self.adviser.unit_doubt(name, number, cause, units)
+
+    def has_values(self, name: str, *, in_each_row: bool = False) -> bool:
+        """Return whether the table has the column, with a reading in some row or in each."""
+        return (all if in_each_row else any)(map(has_reading, set(self.cells.get(name, [""]))))
+
+    def subset(self, rows: Sequence[int]) -> "Table":
+        """A table of these rows alone, counted from 0. Messages still name the file's lines."""
+        cells = {name: [column[row] for row in rows] for name, column in self.cells.items()}
+        return replace(self, lines=[self.lines[row] for row in rows], cells=cells)
+
+    def heading(self, name: str) -> str:
+        """The column's heading as the file writes it."""
+        self.require(name)
+        return self.found[name].heading
+
+    def unit(self, name: str) -> str:
+        """The one of the column's `units` that the file states, or "" if it states none."""
+        self.require(name)
+        return self.found[name].unit
+
+    def where(self, name: str, row: int) -> str:
+        """The file, line and column of a cell, to begin a message with."""
+        return f"{self.path}, line {self.lines[row]}, column {self.heading(name)!r}"
+
+    def text(self, name: str) -> list[str]:
+        """The column's cells, without the spaces around them."""
+        self.require(name)
+        if UNCALCULATED in self.cells[name]:
+            raise InputError(
+                f"{self.where(name, self.cells[name].index(UNCALCULATED))}: a formula with no stored value; "
+                "open the workbook in a spreadsheet program, let it calculate, and save it"
+            )
+        return self.cells[name]
+
+    def numbers(self, name: str, *, allow_missing: bool = False) -> NDArray[np.float64]:
+        """Return the column's numbers, with no unit applied. Where allowed, "n/a" or "#DIV/0!" is NaN."""
+        cells = self.text(name)
+        known: dict[str, float] = {}
+        for row, cell in enumerate(cells):
+            if cell not in known and allow_missing and NO_READING.fullmatch(cell):
+                known[cell] = np.nan
+                note = (
+                    f"{cell!r} under {self.heading(name)!r} is taken as missing (from line {self.lines[row]})"
+                )
+                self.notes += [note] * (note not in self.notes)
+            elif cell not in known:
+                try:
+                    known[cell] = parse_number(cell, self.decimal_mark)
+                except ValueError as error:
+                    raise InputError(f"{self.where(name, row)}: {error}") from None
+                if not allow_missing and np.isnan(known[cell]):
+                    raise InputError(f"{self.where(name, row)}: the value is missing")
+        return np.array([known[cell] for cell in cells], dtype=np.float64)
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """The decimal mark of the table's unambiguous numbers, or "" if they leave it in doubt."""
+        measured = [cells for name, cells in self.cells.items() if self.columns.get(name, Column()).units]
+        marks = evident_decimal_marks(set().union(*measured or self.cells.values()))
+        if not marks and self.header.delimiter in ", ":
+            return "."
+        if not marks:  # a logger may write every number with three decimals
+            small = [name for name, match in self.found.items() if match.unit in _NEVER_THOUSANDS]
+            marks = {cell[-4] for name in small for cell in set(self.cells[name]) if thousands_reading(cell)}
+        return marks.pop() if len(marks) == 1 else ""
+
+    def report(self, used: Mapping[str, str] | None = None, layout: str = "") -> str:
+        """Which column was taken for what. `used` has the unit of each, where not all are used as stated."""
+        units = {name: match.unit for name, match in self.found.items()} if used is None else used
+        taken = ", ".join(
+            f"{name} from {self.heading(name)[:60]!r}" + f" in {unit}" * bool(unit)
+            for name, unit in units.items()
+        )
+        others = [heading[:60] for heading in self._headings_but([self.found[name].number for name in units])]
+        unused = ", ".join(map(repr, others[:30])) + f" and {len(others) - 30} more" * (len(others) > 30)
+        parts = [f"{self.path}{f' ({layout})' * bool(layout)}: took {taken}"]
+        parts += [f"these columns are not used: {unused}"] * bool(others)
+        parts += [f"passed over as text: {list_lines(self.remarks)}"] * bool(self.remarks)
+        return "; ".join(parts)
+
+    def note_idle_maps(self, used: Mapping[str, str]) -> None:
+        """Note each column that the user has mapped, but that is not among those used."""
+        for name, match in self.found.items():
+            if match.mapped and name not in used:
+                note = f"the map of {name} to {match.heading!r} has no effect"
+                for other in (other for other in self.columns[name].alternatives if other in used):
+                    note += f", unless {other} is left out with {as_flag(leaving_out(other))}"
+                self.notes.append(note)
+
+    def announce(self, used: Mapping[str, str] | None = None) -> None:
+        """Tell the user how the table was read."""
+        announce_columns(self.report(used))
+        if self.notes:
+            log.warning("%s: %s", self.path, "; ".join(self.notes))

@@ -1,0 +1,1 @@
+"""Units of measure and currencies, as they are read and shown."""

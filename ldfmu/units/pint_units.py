@@ -1,0 +1,67 @@
+"""Units that `units` does not list, converted by pint. Loading pint takes longer than a year's run."""
+
+import functools
+import re
+from tokenize import TokenError
+from typing import Any
+
+from ldfmu.units.definitions import STANDARD_AIR
+
+_UNIT = re.compile(r"(/ ?\(?)?[^\W\d][\w ./*^()\u00b7]{0,39}")
+# pint is case-sensitive, and people's spelling is not.
+_SPELLINGS = {
+    word.casefold(): word
+    for words in (
+        "kg g lb s min h m cm mm ft in gal kgal",
+        "W kW kWh MWh GJ Btu kBtu MMBtu MBH therm Pa kPa psi K",
+    )
+    for word in words.split()
+} | {"per": "/"}
+# pint evaluates a unit as an expression. Its own errors derive from the first three, and malformed
+# text raises the others: "kg)", "kg/", "kg/0" and "kg^0".
+_MALFORMED = (AttributeError, TypeError, ValueError, TokenError, AssertionError, ArithmeticError, KeyError)
+
+
+def conversion_factor(source: str, target: str, *, standard_air: bool = False) -> float:
+    """The size of the user's unit `source` in ldfmu's unit `target`.
+
+    With `standard_air`, a volume flow stands for its mass flow of dry air. Raises ValueError with words
+    that follow the value as it was written.
+    """
+    if re.search(r"(?i)\bmbtu", source):
+        raise ValueError("whose M may mean a thousand or a million; write kBtu or MMBtu")
+    unknown = ValueError(f"whose unit {source!r} is not known")
+    # Nested powers, such as m^9^9^9, would take for ever to evaluate.
+    if not _UNIT.fullmatch(source.replace("\u00b0", "deg")) or len(re.findall(r"\*\*|\^", source)) > 1:
+        raise unknown
+    wanted = _unit_quantity(target)  # outside the `try`: if this fails, pint is at fault and not the user
+    try:
+        given = _unit_quantity(source)
+        if standard_air and given.check("[volume]/[time]"):
+            given = given * STANDARD_AIR * _unit_quantity("kg/m3")
+        if given.dimensionality == wanted.dimensionality:
+            return float((given / wanted).to("").magnitude)
+    except _MALFORMED:
+        raise unknown from None
+    raise ValueError(f"which cannot be converted to {target}")
+
+
+@functools.cache
+def _registry() -> Any:
+    try:
+        import pint
+
+        registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    except ValueError as error:  # callers would take this for a bad value
+        raise ImportError(f"pint is installed, but does not load: {error}") from error
+    registry.define("MBH = 1000 * Btu / hour")
+    registry.define("MMBtu = 1e6 * Btu")
+    return registry
+
+
+def _unit_quantity(unit: str) -> Any:
+    """One of the unit, as a pint quantity."""
+    text = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].casefold(), word[0]), unit)
+    text = re.sub(r"\b(m|cm|ft|in)([23])\b", r"\1**\2", text).replace("\u00b0", "deg")
+    text = re.sub(r"(?<=\w)\.(?=[A-Za-z])", "*", text)  # FMI's sign for a product
+    return _registry().Quantity(1.0, "1" + text if text.startswith("/") else text)
