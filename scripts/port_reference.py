@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ldfmu.core.status import MEANINGS
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.systems.registry import SYSTEMS
 from ldfmu.variables.messages import unit_symbol
 

@@ -10,7 +10,7 @@ from tespy import components as parts
 from tespy.connections import Connection
 from tespy.networks import Network
 
-from ldfmu.parts.heat_pump_unit import HEAT_PUMP
+from ldfmu.parts.heat_pump import HEAT_PUMP
 from ldfmu.properties import refrigerants
 
 sys.path.append(str(Path(__file__).parents[1] / "scripts"))

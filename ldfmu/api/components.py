@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ldfmu.case.desiccant_table import with_custom_parameters
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError, suggestion
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.progress import announce_compiling, with_bar
 from ldfmu.properties import bulk, solution
 from ldfmu.tables.sources import TableLike

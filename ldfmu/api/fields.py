@@ -20,7 +20,7 @@ from ldfmu.contactors.surfaces.fluids import solution_fluid
 from ldfmu.core import status
 from ldfmu.core.jit import Array, unpack
 from ldfmu.errors import InputError, SimulationError
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.variables.custom_desiccant import desiccant_of

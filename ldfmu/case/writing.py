@@ -10,7 +10,7 @@ from ldfmu.case.tables import table_lines
 from ldfmu.errors import InputError
 from ldfmu.io.files import write_files
 from ldfmu.machine import interface
-from ldfmu.parts.contactor_unit import FITTED_GROUP
+from ldfmu.parts.contactor import FITTED_GROUP
 from ldfmu.systems import registry
 from ldfmu.variables import custom_desiccant
 from ldfmu.variables.measures import as_toml

@@ -4,7 +4,7 @@ import dataclasses
 
 from ldfmu.machine import interface
 from ldfmu.machine.sumps import SUMPS, Housing
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER
+from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.variables import quantities as q
 from ldfmu.variables.ports import OUTDOOR_AIR, Medium, Port
 from ldfmu.variables.table import Table, Variable, fields_of

@@ -14,6 +14,7 @@ from ldfmu.parts.recovery import Recovery, exhaust_air_power, wheel_of
 from ldfmu.properties import air, bulk_air
 
 _INPUTS = (*interface.AIR_INPUTS, *interface.EXHAUST_INPUTS)
+_VARIABLES = interface.AIR_INPUTS | interface.EXHAUST_INPUTS | interface.RECOVERY
 _WIDTH = len(_INPUTS)
 
 
@@ -42,6 +43,11 @@ def _through_wheel(parameters: Array, records: Array, found: Array) -> None:
         pack((wheel.process.T, wheel.process.w, blown + exhaust_air_power(wheel, p)), found, 3 * row)
 
 
+def _value(machine: Specification, name: str) -> float:
+    """Return the machine's value, or the usual default if its unit has no such variable."""
+    return machine.get(name, _VARIABLES[name].start or 0.0)
+
+
 def has_wheel(machine: Specification) -> bool:
     return machine.given.get("exhaust_recovery", 0.0) > 0.0
 
@@ -49,21 +55,21 @@ def has_wheel(machine: Specification) -> bool:
 def held_w_set(machine: Specification, p: Array) -> Array:
     """Return the humidity ratio [kg/kg] that the machine dries to, at each pressure [Pa]."""
     if "supply_T" not in machine.unit.settable:
-        return np.full_like(p, machine["w_set"])
+        return np.full_like(p, _value(machine, "w_set"))
     saturated = bulk_air.saturation_humidity_ratio(np.full_like(p, machine["supply_T"]), p)
     return np.minimum(machine["w_set"], interface.MOST_HUMID * saturated)
 
 
 def recovered_air(machine: Specification, inputs: Mapping[str, Any]) -> RecoveredAir:
-    """`inputs` holds numbers or series; those that it lacks are the machine's."""
+    """Return the air after the wheel. `inputs` holds numbers or series; those it lacks are the machine's."""
     names = _INPUTS if has_wheel(machine) else interface.AIR_INPUTS
-    columns = np.broadcast_arrays(*(np.atleast_1d(inputs.get(name, machine[name])) for name in names))
+    columns = np.broadcast_arrays(*(np.atleast_1d(inputs.get(name, _value(machine, name))) for name in names))
     if not has_wheel(machine):
         return RecoveredAir(columns[0], columns[1], np.zeros(len(columns[0])))
     by_name = dict(zip(names, columns, strict=True))
     by_name["w_set"] = held_w_set(machine, by_name["p"])
     found = np.empty((len(columns[0]), 3))
-    parameters = np.array([machine[name] for name in interface.RECOVERY])
+    parameters = np.array([_value(machine, name) for name in interface.RECOVERY])
     _through_wheel(parameters, np.column_stack([*by_name.values()]).astype(float).ravel(), found.reshape(-1))
     return RecoveredAir(found[:, 0], found[:, 1], found[:, 2] / machine["fan_efficiency"])
 

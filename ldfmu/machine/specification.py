@@ -17,7 +17,13 @@ class Specification:
     given: dict[str, float] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> float:
-        return desiccant_of(self.given) if name == "desiccant" else self.given.get(name, self.default(name))
+        if name == "desiccant":
+            return desiccant_of(self.given)
+        return self.given[name] if name in self.given else self.default(name)
+
+    def get(self, name: str, otherwise: float) -> float:
+        """Return the value, or `otherwise` if it is not given and the unit has no such variable."""
+        return self[name] if name in self.given or name in self.unit.settable else otherwise
 
     def default(self, name: str) -> float:
         return float(self.unit.settable[name].start or 0.0)

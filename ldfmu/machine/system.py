@@ -1,23 +1,31 @@
 """The record of one machine. docs/architecture.md says how to add one."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from ldfmu.core.jit import Array
 from ldfmu.machine import interface
 from ldfmu.machine.assembly import Assembly
 from ldfmu.machine.design_space import Span
 from ldfmu.machine.duty import Duty, Values
 from ldfmu.machine.specification import Specification
-from ldfmu.machine.sumps import SUMPS
+from ldfmu.parts import heat_pump, heater, recovery
+from ldfmu.parts.part import Costs, Hourly, Part, Prices
 from ldfmu.units.shown import Units
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
 from ldfmu.variables.unit import Unit
 
-_RATING_DIFFERENCE = 10.0  # K of mean difference at which the solution heat exchanger is rated
+# For each field of Equipment, its item among the installed costs and the key of its price.
+_ITEMS = {
+    "contactors": "capital_contactor",
+    "pumps": "capital_pumps",
+    "exchangers": "capital_exchanger",
+    "compressor": "capital_compressor",
+    "outdoor_coil": "capital_coil",
+    "make_up_heater": "capital_boiler",
+}
 
 
 class Equipment(NamedTuple):
@@ -29,15 +37,6 @@ class Equipment(NamedTuple):
     compressor_rating: float = 0.0  # kW of cooling, at the temperatures of compressor_capacity
     coil_rating: float = 0.0  # kW, of an outdoor coil
     heater_rating: float = 0.0  # kW, electric
-
-
-def loop_equipment(loop: Specification, exchanged: float) -> Equipment:
-    """Of two contactors and a solution heat exchanger. `exchanged` [W] rates what heats and cools them."""
-    return Equipment(
-        contactor_volume=sum(loop[f"{s}_length"] * loop[f"{s}_width"] * loop[f"{s}_height"] for s in SUMPS),
-        solution_flow=sum(loop[f"{side}_sol_m_flow"] for side in SUMPS),
-        exchanger_rating=(exchanged + loop["exchanger_UA"] * _RATING_DIFFERENCE) / 1e3,
-    )
 
 
 class Diagram(NamedTuple):
@@ -62,6 +61,14 @@ def _no_spans(machine: Specification) -> dict[str, Span]:
     return {}
 
 
+def _no_cautions(machine: Specification, hourly: Hourly, units: Units) -> Iterable[str]:
+    return ()
+
+
+def _no_equipment(machine: Specification, hourly: Hourly) -> Equipment:
+    return Equipment(0.0, 0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class System:
     name: str  # the value of the case key `system`
@@ -69,7 +76,8 @@ class System:
     sumps: tuple[str, ...]  # the first is "dehumidifier"
     sized_keys: tuple[str, ...]  # the sizes that `size` chooses where a case leaves them open
     size: Callable[[Specification, Duty], Specification]
-    equipment: Callable[[Specification, Mapping[str, Array]], Equipment]  # from the columns of hourly.csv
+    # A system gives either `parts` or this. With `parts`, it is worked out from them.
+    equipment: Callable[[Specification, Hourly], Equipment] = _no_equipment
     columns: Mapping[str, str] = field(default_factory=dict)  # its own in hourly.csv, each with its output
     diagram: Diagram | None = None
     assembly: Assembly | None = None  # the same machine as component FMUs
@@ -78,6 +86,9 @@ class System:
     levers: Callable[[Specification, Collection[str]], list[Lever]] = _no_levers
     # What `optimise` varies unless it is told, from the sized machine.
     design_space: Callable[[Specification], dict[str, Span]] = _no_spans
+    parts: tuple[Part, ...] = ()  # they price it, and declare its energy flows
+    # What may make its figures mislead, in words. study/cautions.py has what all systems share.
+    cautions: Callable[[Specification, Hourly, Units], Iterable[str]] = _no_cautions
 
     def __post_init__(self) -> None:
         needed = [*interface.PARAMETERS, *interface.AIR_INPUTS, *interface.FLOW_OUTPUTS, *interface.TOTALS]
@@ -90,6 +101,65 @@ class System:
             n for n in (*needed, *self.sized_keys, *self.columns.values()) if n not in self.unit.by_name
         ]:
             raise ValueError(f"the unit of the system {self.name} lacks {', '.join(missing)}")
+        if self.parts:
+            object.__setattr__(self, "equipment", self._equipment_of_parts)
+
+    def installed_costs(self, machine: Specification, hourly: Hourly, prices: Prices) -> Costs:
+        """Return the installed cost of the machine's own parts, its first charge included, by item."""
+        costs: Costs = {}
+        for part in self._parts:
+            for item, cost in part.costs(machine, hourly, prices).items():
+                costs[item] = costs.get(item, 0.0) + cost
+        return costs
+
+    @cached_property
+    def price_keys(self) -> tuple[str, ...]:
+        """The capital_* keys by which its parts are priced."""
+        return tuple(dict.fromkeys(key for part in self._parts for key in part.price_keys))
+
+    @cached_property
+    def rates(self) -> Mapping[str, str]:
+        """Its own columns of mean rates in hourly.csv, each with the running total that it comes from."""
+        columns = {total: column for part in self._parts for column, total in part.rates.items()}
+        return {columns[name]: name for name in self.unit.by_name if name in columns}
+
+    @cached_property
+    def energy_inflows(self) -> tuple[str, ...]:
+        """Those of `rates` that enter its energy balance."""
+        inflows = {column for part in self._parts for column in part.energy_inflows}
+        return tuple(column for column in self.rates if column in inflows)
+
+    def _equipment_of_parts(self, machine: Specification, hourly: Hourly) -> Equipment:
+        """Return the quantities that are priced, which are the costs at a price of 1."""
+        costs = self.installed_costs(machine, hourly, dict.fromkeys(self.price_keys, 1.0))
+        return Equipment(*(costs.get(item, 0.0) for item in _ITEMS))
+
+    @cached_property
+    def _parts(self) -> tuple[Part, ...]:
+        """Its parts. A system that gives `equipment` is one part, with the heat recovery that it has."""
+        if self.parts:
+            return self.parts
+        whole = Part(
+            self._costs_of_equipment,
+            (*_ITEMS.values(), "capital_desiccant"),
+            rates={**heat_pump.PART.rates, **heater.PART.rates},
+            energy_inflows=heat_pump.PART.energy_inflows + heater.PART.energy_inflows,
+        )
+        return (whole, recovery.PART) if interface.RECOVERY.keys() <= self.unit.by_name.keys() else (whole,)
+
+    def _costs_of_equipment(self, machine: Specification, hourly: Hourly, prices: Prices) -> Costs:
+        """Return the costs of `equipment`, and of the first charge."""
+        has = self.equipment(machine, hourly)
+        first = self.unit.values_by_name(self.unit.evaluate_once(machine.given))
+        charge = sum(first[f"M_{sump}"] * first[f"x_{sump}"] for sump in self.sumps)
+        return {
+            "contactors": prices["capital_contactor"] * has.contactor_volume,
+            "pumps": prices["capital_pumps"] * has.solution_flow,
+            "exchangers": prices["capital_exchanger"] * has.exchanger_rating,
+            "desiccant": prices["capital_desiccant"] * charge,
+            **heat_pump.installed_costs(prices, has.compressor_rating, has.coil_rating),
+            **heater.installed_costs(prices, has.heater_rating),
+        }
 
     @cached_property
     def ports(self) -> frozenset[Port]:

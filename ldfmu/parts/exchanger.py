@@ -4,9 +4,16 @@ import math
 from typing import NamedTuple
 
 from ldfmu.contactors.streams import Solution, solution_after
-from ldfmu.core.jit import core
+from ldfmu.core.jit import Array, core, kernel, pack, unpack
 from ldfmu.core.numerics import half_coth
+from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import solution, water
+from ldfmu.properties.custom_data import desiccant_in
+from ldfmu.variables import custom_desiccant, protocol
+from ldfmu.variables import quantities as q
+from ldfmu.variables.ports import Port
+from ldfmu.variables.table import Layout, Table, Variable, fields_of, in_group
+from ldfmu.variables.unit import Unit
 
 UNLIMITED_FLOW = 1e9  # kg/s of water
 _LEAST = 1e-12  # kg/s or W/K, below which nothing is exchanged
@@ -81,3 +88,81 @@ def _outlet_T(desiccant: float, UA: float, own: Solution, other: Solution, lost:
     if own.m_flow < _LEAST <= min(other.m_flow, UA):
         return other.T
     return solution_after(desiccant, own, 0.0, -lost).T
+
+
+UA = Variable(
+    "W/K", "Conductance of the counter-flow solution heat exchanger", 0.0, 1e9, 2500.0, group="Size"
+)
+
+
+def _inlet_table(side: str, T: float, x: float) -> Table:
+    port = Port(f"{side}_in", "solution")
+    inlet = fields_of(
+        Solution,
+        T=q.liquid_T(f"Inlet temperature of the {side} solution", T).at(port),
+        x=q.salt_fraction(f"Salt in the {side} solution", x).at(port),
+        m_flow=q.mass_flow(f"Flow of the {side} solution", 0.225).at(port),
+    )
+    return in_group("Inlets", inlet)
+
+
+_LAYOUT = Layout()
+_DESICCANT = _LAYOUT.add("parameter", {"desiccant": q.DESICCANT.in_group("Desiccant")})
+_UA = _LAYOUT.add("parameter", {"UA": UA})
+_HOT = _LAYOUT.add("input", _inlet_table("hot", 333.15, 0.38), "hot_in_")
+_COLD = _LAYOUT.add("input", _inlet_table("cold", 305.15, 0.36), "cold_in_")
+_OUTPUTS = _LAYOUT.add(
+    "output",
+    fields_of(
+        Exchange,
+        hot_out_T=q.result_T("Outlet temperature of the hot solution").at(Port("hot_out", "solution")),
+        cold_out_T=q.result_T("Outlet temperature of the cold solution").at(Port("cold_out", "solution")),
+        Q_flow=q.signed("W", "Heat from the hot to the cold solution"),
+        status=q.STATUS,
+    ),
+)
+_CUSTOM = _LAYOUT.add("parameter", custom_desiccant.PARAMETERS)
+_HOT_X, _COLD_X = map(_LAYOUT.index, ("hot_in_x", "cold_in_x"))
+_BOUNDS = _LAYOUT.bounds()
+
+
+@kernel
+def exchanger_kernel(values: Array, action: int, duration: float) -> int:
+    desiccant = desiccant_in(values, _DESICCANT, _CUSTOM)
+    error = (
+        protocol.check_bounds(values, _BOUNDS)
+        or protocol.check_step(action, duration)
+        or custom_desiccant.check_given(values, _DESICCANT, _CUSTOM)
+        or protocol.check_concentration(values, desiccant, _HOT_X)
+        or protocol.check_concentration(values, desiccant, _COLD_X)
+    )
+    if error == 0:
+        hot, cold = unpack(Solution, values, _HOT), unpack(Solution, values, _COLD)
+        pack(exchange(desiccant, values[_UA], hot, cold), values, _OUTPUTS)
+    return error
+
+
+EXCHANGER = Unit.from_layout(
+    "SolutionHeatExchanger", "Heat exchanger between strong and weak solution", _LAYOUT, exchanger_kernel
+)
+
+
+_RATING_DIFFERENCE = 10.0  # K of mean difference at which a solution heat exchanger is rated
+
+
+def part(name: str) -> Part:
+    """Return a solution heat exchanger, which is priced by the heat that it passes at a usual difference."""
+
+    def costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+        return {"exchangers": prices["capital_exchanger"] * sizes[f"{name}_UA"] * _RATING_DIFFERENCE / 1e3}
+
+    return Part(costs, ("capital_exchanger",))
+
+
+def water_coil(column: str) -> Part:
+    """Return a heater or a cooler of solution, which is priced by the highest load in a column [W]."""
+
+    def costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+        return {"exchangers": prices["capital_exchanger"] * float(hourly[column].max()) / 1e3}
+
+    return Part(costs, ("capital_exchanger",))

@@ -6,24 +6,124 @@ needs the highest does likewise, and valves share out the flow. All of the compr
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ldfmu.contactors.streams import Air, Solution
+import numpy as np
+
+from ldfmu.contactors.streams import Air, Solution, solution_after
 from ldfmu.core import status
-from ldfmu.core.jit import core
-from ldfmu.core.numerics import clip
-from ldfmu.parts.heat_pump_compressor import (
-    UNLOADING_BAND,
-    Compressor,
-    FullSpeed,
-    at_full_speed,
-    power_for,
-    speed_within_envelope,
-)
+from ldfmu.core.jit import Array, core, inlined, kernel, pack, unpack
+from ldfmu.core.numerics import clip, ramp
+from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import air, refrigerants, solution
+from ldfmu.properties.custom_data import desiccant_in
+from ldfmu.properties.refrigerants import Cubic, cubic
 from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.variables import custom_desiccant, protocol
+from ldfmu.variables import quantities as q
+from ldfmu.variables.ports import OUTDOOR_AIR, Port
+from ldfmu.variables.table import Layout, Table, Variable, choice, fields_of, in_group
+from ldfmu.variables.unit import Unit
+
+MAP_UNITS = ("SI", "IP")  # of the enumeration, which counts from 1
+RATED_EVAPORATING_T, RATED_CONDENSING_T = 283.15, 318.15  # K, at which compressor_capacity holds
+LEAST_EFFICIENCY, MOST_EFFICIENCY = 0.2, 0.9  # isentropic, of any real compressor
+UNLOADING_BAND = 2.0  # K before a limit, over which the compressor slows to a stop
+_IP = MAP_UNITS.index("IP") + 1.0
+_WATTS_PER_BTUH = 0.29307107
+_PER_RATED_CAPACITY = tuple(
+    1.0 / refrigerants.volumetric_capacity(number + 1.0, RATED_EVAPORATING_T, RATED_CONDENSING_T)
+    for number in range(len(refrigerants.NAMES))
+)
+
+
+class Compressor(NamedTuple):
+    """Described in heat_pump_unit.py."""
+
+    refrigerant: float
+    compressor_capacity: float
+    compressor_efficiency: float
+    compressor_least_speed: float
+    compressor_cycling_loss: float
+    least_lift: float
+    least_evaporating_T: float
+    most_evaporating_T: float
+    most_condensing_T: float
+    compressor_map_units: float
+    compressor_map_scale: float
+    capacity_map: Cubic
+    power_map: Cubic
+
+
+class FullSpeed(NamedTuple):
+    cooling: float  # W
+    cop: float
+    status: int
+
+
+@core
+def has_map(compressor: Compressor) -> bool:
+    given = False
+    for coefficient in compressor.capacity_map:
+        given |= coefficient != 0.0
+    for coefficient in compressor.power_map:
+        given |= coefficient != 0.0
+    return given
+
+
+@core
+def _mapped(compressor: Compressor, evaporating_T: float, condensing_T: float) -> tuple[float, float]:
+    """The cooling and the power [W] that the map gives at two dew points [K]."""
+    s, d, watts = evaporating_T - ZERO_CELSIUS, condensing_T - ZERO_CELSIUS, 1.0
+    if compressor.compressor_map_units == _IP:
+        s, d, watts = 32.0 + 1.8 * s, 32.0 + 1.8 * d, _WATTS_PER_BTUH
+    return watts * cubic(compressor.capacity_map, s, d), cubic(compressor.power_map, s, d)
+
+
+@core
+def map_is_plausible(compressor: Compressor) -> bool:
+    """Whether a real compressor could do what the map says at the rated temperatures."""
+    cooling, power = _mapped(compressor, RATED_EVAPORATING_T, RATED_CONDENSING_T)
+    ideal = power * refrigerants.ideal_cop(compressor.refrigerant, RATED_EVAPORATING_T, RATED_CONDENSING_T)
+    return power > 0.0 and LEAST_EFFICIENCY * ideal <= cooling <= MOST_EFFICIENCY * ideal
+
+
+@inlined
+def at_full_speed(compressor: Compressor, evaporating_T: float, condensing_T: float) -> FullSpeed:
+    """At two dew points [K] within the range of properties/refrigerants.py.
+
+    A map that strays beyond the efficiency of any real compressor is held to that, and the status says so.
+    """
+    refrigerant = compressor.refrigerant
+    ideal = refrigerants.ideal_cop(refrigerant, evaporating_T, condensing_T)
+    if has_map(compressor):
+        cooling, power = _mapped(compressor, evaporating_T, condensing_T)
+        cooling = max(cooling, 1e-9)
+        cop = cooling / max(power, 1e-9)
+        possible = clip(cop, LEAST_EFFICIENCY * ideal, MOST_EFFICIENCY * ideal)
+        bits = 0 if possible == cop else status.CORRELATION_RANGE
+        return FullSpeed(compressor.compressor_map_scale * cooling, possible, bits)
+    share = refrigerants.volumetric_capacity(refrigerant, evaporating_T, condensing_T)
+    share *= _PER_RATED_CAPACITY[int(refrigerant) - 1]
+    return FullSpeed(share * compressor.compressor_capacity, compressor.compressor_efficiency * ideal, 0)
+
+
+@core
+def power_for(compressor: Compressor, full: FullSpeed, cooling: float) -> float:
+    """The power [W] for this mean cooling [W]. Below its least speed the compressor cycles, at a loss."""
+    running = min(cooling / (compressor.compressor_least_speed * full.cooling), 1.0)
+    return cooling / (full.cop * (1.0 - compressor.compressor_cycling_loss * (1.0 - running)))
+
+
+@core
+def speed_within_envelope(compressor: Compressor, evaporating_T: float, condensing_T: float) -> float:
+    """The share of full speed that the two pressure limits allow."""
+    by_suction = ramp(evaporating_T - compressor.least_evaporating_T, 0.0, UNLOADING_BAND)
+    return by_suction * ramp(compressor.most_condensing_T - condensing_T, 0.0, UNLOADING_BAND)
+
 
 FULL_FAN_APPROACH = 12.0  # K between refrigerant and outdoor air, at which the outdoor fan reaches full speed
+DESIGN_DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
 _MINOR_SHARE = 0.05  # of the heat: an exchanger with less sets the temperature only for part of the time
 _HEAT_PER_COOLING = 1.4  # rejected at most, near the highest condensing temperature
 _LEAST = 1e-9  # W or W/K
@@ -318,3 +418,267 @@ def deliver(
 def heat_to_outdoors(delivery: Delivery) -> float:
     """W, through the outdoor coil; negative where that makes up a deficit."""
     return delivery.Q_evaporator + delivery.Q_coil + delivery.P_compressor - delivery.Q_condenser
+
+
+_TERMS = ("1", "S", "D", "S^2", "S D", "D^2", "S^3", "D S^2", "S D^2", "D^3")
+_MAP = "Compressor map"
+_MOST = 1e9  # W or W/K
+
+
+def _map_table(quantity: str) -> Table:
+    return {
+        f"compressor_{quantity}_c{number}": Variable(
+            "1", f"Map of {quantity}: coefficient of {term}", -_MOST, _MOST, 0.0, group=_MAP
+        )
+        for number, term in enumerate(_TERMS, start=1)
+    }
+
+
+_COMPRESSOR = fields_of(
+    Compressor,
+    refrigerant=choice("The refrigerant", refrigerants.NAMES, "R410A"),
+    compressor_capacity=Variable(
+        "W",
+        "Cooling at full speed, evaporating at 10 and condensing at 45 degC; not with a map",
+        1.0,
+        _MOST,
+        48e3,
+    ),
+    compressor_efficiency=Variable(
+        "1", "Isentropic work over electricity, motor and drive included; not with a map", 0.2, 0.9, 0.65
+    ),
+    compressor_least_speed=Variable("1", "Share of full speed below which it cycles", 0.01, 1.0, 0.25),
+    compressor_cycling_loss=Variable(
+        "1", "Share of its COP that it loses in the shortest cycles", 0.0, 0.5, 0.15
+    ),
+    least_lift=Variable(
+        "dK", "Least rise from evaporating to condensing temperature", refrigerants.LEAST_LIFT, 30.0, 15.0
+    ),
+    least_evaporating_T=Variable(
+        "K",
+        "Evaporating temperature at which the compressor stops",
+        refrigerants.LOWEST_EVAPORATING_T,
+        283.15,
+        268.15,
+    ),
+    most_evaporating_T=Variable(
+        "K",
+        "Evaporating temperature above which the valve throttles",
+        285.65,
+        refrigerants.HIGHEST_EVAPORATING_T,
+        298.15,
+    ),
+    most_condensing_T=Variable(
+        "K",
+        "Condensing temperature at which the compressor stops",
+        313.15,
+        refrigerants.HIGHEST_CONDENSING_T,
+        338.15,
+    ),
+    compressor_map_units=choice(
+        "Of the suction and discharge dew points S and D, and of capacity: degC and W, or degF and Btu/h",
+        MAP_UNITS,
+        "SI",
+    ).in_group(_MAP),
+    compressor_map_scale=Variable(
+        "1", "Factor on the map, as for several compressors or a higher speed", 1e-3, 1e4, 1.0, group=_MAP
+    ),
+    capacity_map=_map_table("capacity"),
+    power_map=_map_table("power"),
+)
+_EXCHANGERS = fields_of(
+    Exchangers,
+    evaporator_UA=Variable(
+        "W/K", "Conductance between refrigerant and the solution that dries", 1.0, _MOST, 7e3
+    ),
+    condenser_UA=Variable(
+        "W/K", "Conductance between refrigerant and the solution that is regenerated", 1.0, _MOST, 7e3
+    ),
+    coil_effectiveness=Variable(
+        "1", "Effectiveness of each coil between refrigerant and air", 0.3, 0.99, 0.8
+    ),
+    outdoor_coil_m_flow=Variable("kg/s", "Air through the outdoor coil at full speed", 1e-4, 1e4, 2.5).at(
+        OUTDOOR_AIR
+    ),
+    outdoor_coil_dp=Variable("Pa", "Air pressure drop of the outdoor coil at that flow", 0.0, 5e3, 100.0),
+)
+PARAMETERS = in_group("Heat pump", fields_of(HeatPump, compressor=_COMPRESSOR, exchangers=_EXCHANGERS))
+
+
+def _solution_inlet(name: str, T: float) -> Table:
+    port = Port(f"{name}_in", "solution")
+    inlet = fields_of(
+        Solution,
+        T=q.liquid_T(f"Temperature of the solution that enters the {name}", T),
+        x=q.salt_fraction(f"Salt in the solution that enters the {name}", 0.3),
+        m_flow=q.mass_flow(f"Solution flow through the {name}", 2.5),
+    )
+    return {f"{port.name}_{field}": variable.at(port) for field, variable in inlet.items()}
+
+
+def _air_inlet() -> Table:
+    port = Port("coil_in", "air")
+    inlet = fields_of(
+        Air,
+        T=q.air_T("Temperature of the air that enters the cooling coil", 295.15),
+        w=q.air_w("Humidity ratio of the air in the cooling coil, which stays dry", 0.009),
+        m_flow=q.mass_flow("Flow of dry air through the cooling coil", 1.0),
+    )
+    return {f"{port.name}_{field}": variable.at(port) for field, variable in inlet.items()}
+
+
+def _demand(description: str, start: float) -> Variable:
+    return Variable("W", description, 0.0, q.HUGE, start, group="Demands")
+
+
+REQUEST = fields_of(
+    Request,
+    evaporator_in=_solution_inlet("evaporator", 297.15),
+    condenser_in=_solution_inlet("condenser", 310.15),
+    coil_in=_air_inlet(),
+    evaporator_demand=_demand(
+        "Cooling asked of the evaporator; the default is all that speed_limit allows", _MOST
+    ),
+    coil_demand=_demand("Cooling asked of the cooling coil", 0.0),
+    outdoor_demand=_demand("Heat to take from outdoor air, for the condenser", 0.0),
+    condenser_share=Variable(
+        "1",
+        "Share of the rejected heat for the condenser; the rest goes outdoors",
+        0.0,
+        1.0,
+        1.0,
+        group="Demands",
+    ),
+)
+DELIVERY = fields_of(
+    Delivery,
+    Q_evaporator=q.positive("W", "Heat from the solution in the evaporator"),
+    Q_coil=q.positive("W", "Heat from the air in the cooling coil"),
+    Q_condenser=q.positive("W", "Heat to the solution in the condenser"),
+    P_compressor=q.positive("W", "Power of the compressor"),
+    P_fan=q.positive("W", "Power of the outdoor coil's fan"),
+    evaporating_T=q.result_T("Evaporating dew point; outdoor_T at rest"),
+    condensing_T=q.result_T("Condensing dew point; outdoor_T at rest"),
+    compressor_speed=Variable("1", "Mean share of the compressor's full speed", 0.0, 1.0),
+)
+TO_OUTDOORS = {"Q_outdoors": q.signed("W", "Heat rejected by the outdoor coil; negative if it takes heat up")}
+
+_LAYOUT = Layout()
+_DESICCANT = _LAYOUT.add("parameter", {"desiccant": q.DESICCANT.in_group("Desiccant")})
+_PUMP = _LAYOUT.add("parameter", PARAMETERS)
+_FAN = _LAYOUT.add("parameter", {"fan_efficiency": q.FAN_EFFICIENCY.in_group("Heat pump")})
+_REQUEST = _LAYOUT.add("input", in_group("Inlets", REQUEST))
+_OTHER_INPUTS = {
+    "outdoor_T": q.air_T("Temperature of the air that enters the outdoor coil", 303.15).at(OUTDOOR_AIR),
+    "p": q.PRESSURE,
+    "speed_limit": Variable(
+        "1", "Share of full speed that the compressor may use", 0.0, 1.0, 1.0, group="Demands"
+    ),
+}
+_LAYOUT.add("input", in_group("Inlets", _OTHER_INPUTS))
+_MEDIA: dict[str, Literal["air", "solution"]] = {
+    "evaporator": "solution",
+    "condenser": "solution",
+    "coil": "air",
+}
+_OUTLETS = {
+    f"{name}_out_T": q.result_T(f"Temperature of the {medium} that leaves the {name}").at(
+        Port(f"{name}_out", medium)
+    )
+    for name, medium in _MEDIA.items()
+}
+_OUTPUTS = _LAYOUT.add("output", DELIVERY | TO_OUTDOORS | _OUTLETS | {"status": q.STATUS})
+_CUSTOM = _LAYOUT.add("parameter", custom_desiccant.PARAMETERS)
+_OUTDOOR_T, _P, _SPEED_LIMIT = map(_LAYOUT.index, _OTHER_INPUTS)
+_EVAPORATOR_X, _CONDENSER_X = map(_LAYOUT.index, ("evaporator_in_x", "condenser_in_x"))
+_BOUNDS = _LAYOUT.bounds()
+_POWER_MAP = list(PARAMETERS).index("compressor_power_c1")
+
+
+@core
+def check_map(values: Array, index: int) -> int:
+    """The error code for a heat pump at `index` whose compressor map cannot be right."""
+    compressor = unpack(Compressor, values, index)
+    if has_map(compressor) and not map_is_plausible(compressor):
+        return protocol.error_code(protocol.IMPLAUSIBLE_MAP, index + _POWER_MAP)
+    return 0
+
+
+@kernel
+def heat_pump_kernel(values: Array, action: int, duration: float) -> int:
+    desiccant = desiccant_in(values, _DESICCANT, _CUSTOM)
+    error = (
+        protocol.check_bounds(values, _BOUNDS)
+        or protocol.check_step(action, duration)
+        or custom_desiccant.check_given(values, _DESICCANT, _CUSTOM)
+        or protocol.check_concentration(values, desiccant, _EVAPORATOR_X)
+        or protocol.check_concentration(values, desiccant, _CONDENSER_X)
+        or check_map(values, _PUMP)
+    )
+    if error != 0:
+        return error
+    pump, request = unpack(HeatPump, values, _PUMP), unpack(Request, values, _REQUEST)
+    delivery, bits = deliver(
+        desiccant, pump, request, values[_OUTDOOR_T], values[_P], values[_FAN], values[_SPEED_LIMIT]
+    )
+    cooled = solution_after(desiccant, request.evaporator_in, 0.0, -delivery.Q_evaporator)
+    heated = solution_after(desiccant, request.condenser_in, 0.0, delivery.Q_condenser)
+    coil = request.coil_in
+    coil_T = coil.T - delivery.Q_coil / max(coil.m_flow * air.specific_heat(coil.w), 1e-6)
+    for stream in (request.evaporator_in, cooled, request.condenser_in, heated):
+        bits |= solution.state_status(desiccant, stream.T, stream.x)
+    pack((delivery, heat_to_outdoors(delivery), cooled.T, heated.T, coil_T, bits), values, _OUTPUTS)
+    return 0
+
+
+HEAT_PUMP = Unit.from_layout(
+    "HeatPump",
+    "Vapour-compression heat pump between two desiccant streams, a cooling coil and an outdoor coil",
+    _LAYOUT,
+    heat_pump_kernel,
+)
+
+
+def parameters_of(sizes: Sizes) -> Array:
+    """Return the fields of a HeatPump. A machine that has no heat pump gives the part's defaults."""
+    return np.array([sizes.get(name, variable.start or 0.0) for name, variable in PARAMETERS.items()])
+
+
+def heat_pump_of(sizes: Sizes) -> HeatPump:
+    """Return the record of `parameters_of`."""
+    return unpack(HeatPump, parameters_of(sizes), 0)
+
+
+def rated_capacity(sizes: Sizes) -> float:
+    """Return the compressor's cooling [W] at the rated temperatures: compressor_capacity, or its map's."""
+    return at_full_speed(heat_pump_of(sizes).compressor, RATED_EVAPORATING_T, RATED_CONDENSING_T).cooling
+
+
+def outdoor_coil_rating(sizes: Sizes) -> float:
+    """Return the heat [W] that the outdoor coil rejects as its fan reaches full speed."""
+    coil = heat_pump_of(sizes).exchangers
+    return coil.outdoor_coil_m_flow * coil.coil_effectiveness * air.DRY_SPECIFIC_HEAT * FULL_FAN_APPROACH
+
+
+def installed_costs(prices: Prices, compressor: float, outdoor_coil: float) -> Costs:
+    """Return the installed costs of a compressor and its outdoor coil, from their ratings [kW]."""
+    if not compressor:
+        return {}
+    return {
+        "compressor": prices["capital_compressor"] * compressor,
+        "outdoor_coil": prices["capital_coil"] * outdoor_coil,
+    }
+
+
+def _costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+    exchanged = (sizes["evaporator_UA"] + sizes["condenser_UA"]) * DESIGN_DIFFERENCE / 1e3
+    costs = installed_costs(prices, rated_capacity(sizes) / 1e3, outdoor_coil_rating(sizes) / 1e3)
+    return {"exchangers": prices["capital_exchanger"] * exchanged} | costs
+
+
+PART = Part(
+    _costs,
+    ("capital_exchanger", "capital_compressor", "capital_coil"),
+    rates={"P_compressor_W": "E_compressor", "Q_coil_W": "E_coil"},
+    energy_inflows=("P_compressor_W",),
+)

@@ -6,11 +6,13 @@ from ldfmu.contactors.contactor import given_up
 from ldfmu.contactors.streams import Air
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip, ramp
+from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import air
 
 REGENERATION_AIRS = ("outdoor", "exhaust")  # of the enumeration, which counts from 1
 PREHEAT_TIME = 60.0  # s, in which the exchanger round the regenerator warms through
 _EXHAUST = REGENERATION_AIRS.index("exhaust") + 1.0
+_PRICED_NTU = 0.7 / 0.3  # of a balanced counterflow exchanger with an effectiveness of 0.7
 _WORTH_RUNNING = 1e3  # J/kg of load that the wheel must spare, to run all of the time
 
 
@@ -102,3 +104,29 @@ def regenerator_dp(recovery: Recovery) -> float:
     """Pa that its fan gains: in the exhaust's duct, and in both sides of the exchanger round it."""
     duct = recovery.exhaust_duct_dp if recovery.regeneration_air == _EXHAUST else 0.0
     return duct + (2.0 * recovery.recovery_dp if recovery.regenerator_recovery > 0.0 else 0.0)
+
+
+def _priced_flow(air_flow: float, effectiveness: float) -> float:
+    """Return the air flow [kg/s] of an exchanger with an effectiveness of 0.7 that has the same area."""
+    return air_flow * effectiveness / (1.0 - effectiveness) / _PRICED_NTU
+
+
+def wheel_costs(sizes: Sizes, prices: Prices) -> Costs:
+    """Return the installed cost of the wheel, if there is one. A baseline gets the same wheel."""
+    if not (effectiveness := sizes.get("exhaust_recovery", 0.0)):
+        return {}
+    flow = _priced_flow(sizes["air_in_m_flow"], effectiveness)
+    return {"exhaust_recovery": prices["capital_exhaust_recovery"] * flow}
+
+
+def _costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+    costs, flow = wheel_costs(sizes, prices), sizes["regenerator_air_m_flow"]
+    if effectiveness := sizes["regenerator_recovery"]:
+        price = prices["capital_regenerator_recovery"]
+        costs["regenerator_recovery"] = price * _priced_flow(flow, effectiveness)
+    if sizes["regeneration_air"] == _EXHAUST:
+        costs["exhaust_duct"] = prices["capital_exhaust_duct"] * flow
+    return costs
+
+
+PART = Part(_costs, ("capital_exhaust_recovery", "capital_regenerator_recovery", "capital_exhaust_duct"))

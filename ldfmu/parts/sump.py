@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip, ramp
+from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import solution
 
 COLDEST, HOTTEST = 180.0, 450.0  # K, between which a sump's temperature is kept
@@ -91,3 +92,13 @@ def losses_of(
     if surroundings.idle_guard == _WARM:
         guard = 2.0 * max(from_sump, 0.0) * ramp(sump_T, safe_T + _GUARD_BAND, safe_T)
     return Losses(E_loss=from_sump + pumping * insulation.pipe_UA * (pipe_T - around), E_guard=guard)
+
+
+def part(name: str) -> Part:
+    """Return a sump, whose price is that of the pure salt or glycol in its first charge."""
+
+    def costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+        x = sizes["x_start"] or solution.limits(sizes["desiccant"]).usual_x
+        return {"desiccant": prices["capital_desiccant"] * sizes[f"{name}_sump_mass"] * x}
+
+    return Part(costs, ("capital_desiccant",))

@@ -14,7 +14,7 @@ from ldfmu.correlations import regression
 from ldfmu.correlations.laws import DRYING
 from ldfmu.correlations.regression import Coefficients, Predictors
 from ldfmu.errors import InputError, SimulationError
-from ldfmu.parts.correlation_parameters import FITTED_MODEL
+from ldfmu.parts.contactor import FITTED_MODEL
 from ldfmu.progress import log, with_bar
 from ldfmu.rig import form_fitting
 from ldfmu.rig.calibration import calibrate, search_range

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldfmu.core.jit import Array
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER
+from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.tables.advice import usual_values
 from ldfmu.tables.headings import Column, Form, Vocabulary
 

@@ -13,7 +13,7 @@ from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.contactors.streams import equilibrium_w
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER
+from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.properties import air, solution, water
 from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
 from ldfmu.tables.advice import leaving_out

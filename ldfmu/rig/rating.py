@@ -18,7 +18,7 @@ from ldfmu.correlations.choices import EFFECTIVENESS_MODELS, MASS_TRANSFER
 from ldfmu.errors import InputError, suggestion
 from ldfmu.io.files import write_files
 from ldfmu.io.output import as_columns, csv_text
-from ldfmu.parts.correlation_parameters import CORRELATIONS, lacking
+from ldfmu.parts.contactor import CORRELATIONS, lacking
 from ldfmu.progress import log
 from ldfmu.rig.parity import Panel, parity_plot
 from ldfmu.rig.points import Mask, rig_table

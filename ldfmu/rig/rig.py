@@ -14,7 +14,7 @@ from ldfmu.contactors.streams import Air, Solution
 from ldfmu.core.jit import Array, unpack
 from ldfmu.correlations.laws import BOTH_WAYS
 from ldfmu.errors import InputError, suggestion
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.rig.points import Mask, Points, joined, read_points
 from ldfmu.tables.sources import Source
 from ldfmu.variables.custom_desiccant import PARAMETERS, desiccant_of

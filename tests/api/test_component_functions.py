@@ -6,8 +6,8 @@ import re
 import pytest
 
 import ldfmu
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.properties.solution import NAMES
 
 UNITS = {"dehumidifier": DEHUMIDIFIER, "regenerator": REGENERATOR, "solution_heat_exchanger": EXCHANGER}

@@ -18,7 +18,7 @@ from ldfmu.contactors.surfaces import spray
 from ldfmu.contactors.surfaces.fluids import Fluid
 from ldfmu.core import status
 from ldfmu.correlations import laminar
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER
+from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.properties import air, solution
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.variables import protocol

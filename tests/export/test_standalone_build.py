@@ -25,7 +25,7 @@ from ldfmu.export.native import library, mach_o
 from ldfmu.export.native.machine_code import object_code
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import TARGETS, Toolchain, own_platform
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
 
 SIGNED = """
@@ -117,7 +117,7 @@ def test_the_macos_library_holds_both_cpus_with_the_start_values_signed(fmus):
 def test_a_cold_build_in_another_process_gives_the_same_bytes(fmus, tmp_path):
     script = (
         "import sys; from ldfmu.export.native.standalone_unit import standalone_unit;"
-        "from ldfmu.parts.exchanger_unit import EXCHANGER;"
+        "from ldfmu.parts.exchanger import EXCHANGER;"
         "sys.stdout.buffer.write(standalone_unit(EXCHANGER, {}, ['linux64', 'win64', 'darwin64']))"
     )
     caches = {
@@ -183,7 +183,7 @@ def test_a_kernel_that_needs_numbas_runtime_fails_the_build():
 def test_the_collector_may_run_after_machine_code_is_made(tmp_path):
     """An LLVM module that outlives its context ends the process with a segmentation fault."""
     script = (
-        "import gc; from ldfmu.parts.exchanger_unit import EXCHANGER;"
+        "import gc; from ldfmu.parts.exchanger import EXCHANGER;"
         "from ldfmu.export.native.machine_code import object_code;"
         "gc.disable(); code = object_code(EXCHANGER.kernel, 'x86_64-unknown-linux-gnu'); gc.collect();"
         "print(code[1:4].decode())"

@@ -14,7 +14,7 @@ from ldfmu.core.jit import kernel
 from ldfmu.core.status import HEAT_LIMITED
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import own_platform
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.variables import protocol
 

@@ -12,7 +12,7 @@ from support.buildings import buildings as buildings
 
 import ldfmu
 from ldfmu.core import status
-from ldfmu.parts.heat_pump_unit import HEAT_PUMP
+from ldfmu.parts.heat_pump import HEAT_PUMP
 
 LIMITS = status.COMPRESSOR_LIMITED | status.COMPRESSOR_TRIPPED
 

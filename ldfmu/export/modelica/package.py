@@ -17,8 +17,8 @@ from ldfmu.export.modelica import syntax
 from ldfmu.export.modelica.binding import Binding
 from ldfmu.machine.duty import Conditions, Values
 from ldfmu.machine.system import System
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.parts.stream_parts import PARTS, SOLUTION_STATE
 from ldfmu.properties import water
 from ldfmu.variables import ports

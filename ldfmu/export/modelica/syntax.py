@@ -1,7 +1,7 @@
 """Names, texts and declarations in Modelica."""
 
 from ldfmu.export.native.openmodelica_units import modelica_name
-from ldfmu.parts.contactor_unit import FITTED_GROUP
+from ldfmu.parts.contactor import FITTED_GROUP
 from ldfmu.variables import custom_desiccant
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Variable

@@ -25,6 +25,7 @@ from ldfmu.machine.heat_pump_sizing import HEAT_PER_COOLING, highest
 from ldfmu.machine.interface import LEAST_LOAD
 from ldfmu.machine.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
 from ldfmu.machine.specification import Specification
+from ldfmu.parts.heat_pump import DESIGN_DIFFERENCE
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.heat_pump.least_energy import best_setting, log_electricity, typical_hours
@@ -35,7 +36,6 @@ _LOG_FACTORS = [0.25 * count for count in range(-5, 6)]  # of the regenerator's 
 _WORTH_GROWING = 0.05  # so 10 % more regenerator must save 0.5 % of the electricity
 _ABOVE_DEW_POINT = [1.5 * count for count in range(1, 13)]  # K, of the solution over the supply's
 _FIRST_GUESS = 3  # index into those
-DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
 _HEAT_PER_LATENT = 1.8  # that regeneration takes in cool weather
 _LEAST_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
 
@@ -200,8 +200,8 @@ def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Spec
     deficit = highest(_HEAT_PER_LATENT * loads.latent - from_solution)
     # In a dry climate the deficit is a small difference, which a tenth of a degree would move by much.
     least = (_HEAT_PER_LATENT - HEAT_PER_COOLING) * unit["air_in_m_flow"] * LEAST_LOAD * air.LATENT_HEAT
-    unit = unit.with_size("evaporator_UA", cooling / DIFFERENCE)
-    unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DIFFERENCE)
+    unit = unit.with_size("evaporator_UA", cooling / DESIGN_DIFFERENCE)
+    unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DESIGN_DIFFERENCE)
     unit = unit.with_size("make_up_capacity", max(deficit, least, _LEAST_SHARE * cooling))
     return unit.with_size(
         "outdoor_coil_m_flow", pumps.outdoor_air_for(unit, max(surplus, unit["make_up_capacity"]))

@@ -9,8 +9,9 @@ from ldfmu.core import integrator
 from ldfmu.core.jit import Array, core, kernel, pack, scratch, unpack
 from ldfmu.machine import interface, plant_variables
 from ldfmu.machine.sumps import first_charge, least_margin
-from ldfmu.parts import exchanger_unit, heat_pump_unit
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
+from ldfmu.parts import exchanger as exchanger_unit
+from ldfmu.parts import heat_pump as heat_pump_unit
+from ldfmu.parts.contactor import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
 from ldfmu.parts.heat_pump import HeatPump, heat_to_outdoors
 from ldfmu.parts.sump import COLDEST, HOTTEST
 from ldfmu.properties.custom_data import desiccant_in

@@ -5,7 +5,7 @@ import dataclasses
 from ldfmu.machine import interface, plant_variables
 from ldfmu.machine.plant_variables import contactor_response, stream_feed
 from ldfmu.machine.sumps import SUMPS
-from ldfmu.parts import heat_pump_unit
+from ldfmu.parts import heat_pump as heat_pump_unit
 from ldfmu.systems.heat_pump.records import Boundary, Contact, Plant, Responses, State
 from ldfmu.variables import quantities as q
 from ldfmu.variables.table import Table, Variable, fields_of, in_group

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from ldfmu.machine.assembly import Assembly, link
 from ldfmu.machine.specification import Specification
 from ldfmu.machine.sumps import SUMPS
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.parts.exchanger_unit import EXCHANGER
-from ldfmu.parts.heat_pump_unit import HEAT_PUMP
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger import EXCHANGER
+from ldfmu.parts.heat_pump import HEAT_PUMP
 from ldfmu.systems.heat_pump.units import BALANCE_OF_PLANT, HEAT_PUMP_LDCS
 
 LINKS = (

@@ -9,8 +9,8 @@ from ldfmu.core import integrator
 from ldfmu.core.jit import Array, core, kernel, pack, scratch, unpack
 from ldfmu.machine import interface, plant_variables
 from ldfmu.machine.sumps import Housing, first_charge
-from ldfmu.parts import exchanger_unit
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
+from ldfmu.parts import exchanger as exchanger_unit
+from ldfmu.parts.contactor import DEHUMIDIFIER_DESIGN, REGENERATOR_DESIGN, check_design
 from ldfmu.parts.sump import COLDEST, HOTTEST, Losses
 from ldfmu.properties.custom_data import desiccant_in
 from ldfmu.systems.ldcs import variables

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from ldfmu.machine.assembly import Assembly, link
 from ldfmu.machine.specification import Specification
-from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
-from ldfmu.parts.exchanger_unit import EXCHANGER
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
+from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.systems.ldcs.units import BALANCE_OF_PLANT, LDCS
 
 EXCHANGER_LINK = link(BALANCE_OF_PLANT, EXCHANGER, "exchanger_", shared={})

@@ -1,19 +1,195 @@
-"""Dehumidifier and Regenerator: one table and one kernel, with two sets of start values."""
+"""A contactor's parameters that choose a correlation and give it the constants that it lacks."""
 
 import math
 
+from ldfmu.contactors import design as d
 from ldfmu.contactors.contactor import Rating, rate
 from ldfmu.contactors.design import FLOWS, MODELS, Design
+from ldfmu.contactors.empirical import FITTED, catalogue_index
 from ldfmu.contactors.models import is_plain
 from ldfmu.contactors.streams import Air, Solution, Water
 from ldfmu.core.jit import Array, core, kernel, pack, unpack
-from ldfmu.parts import model_parameters as models
-from ldfmu.parts.correlation_parameters import CORRELATIONS, FITTED_MODEL, lacking
+from ldfmu.correlations import catalogue, regression
+from ldfmu.correlations.choices import MASS_TRANSFER, Correlations
+from ldfmu.correlations.laws import BOTH_WAYS
+from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
+from ldfmu.properties import solution
 from ldfmu.properties.custom_data import desiccant_in
 from ldfmu.variables import custom_desiccant, ports, protocol
 from ldfmu.variables import quantities as q
 from ldfmu.variables.table import Layout, Table, Variable, choice, fields_of, in_group
 from ldfmu.variables.unit import Unit
+
+_LARGEST = 1e300  # the power form's constant can be vast when the predictors move together
+
+
+def _optional(unit: str, description: str, most: float) -> Variable:
+    return Variable(unit, description, 0.0, most, 0.0)
+
+
+def _form(letter: str, what: str) -> dict[str, Variable]:
+    return {
+        f"fitted_{letter}_form": choice(f"Fitted form of {what} effectiveness", regression.FORMS, "linear")
+    }
+
+
+def _coefficients(letter: str, what: str) -> dict[str, Variable]:
+    variable = Variable("1", f"Fitted coefficient of {what} effectiveness", -_LARGEST, _LARGEST, 0.0)
+    return {f"fitted_{letter}_{name}": variable for name in regression.Coefficients._fields}
+
+
+def _range_ends(end: str) -> dict[str, Variable]:
+    return {
+        f"fitted_{end}_{name}": _optional(
+            "s" if name == "contact_time" else "1",
+            f"The {end} {name.replace('_', ' ')} in the fitted runs",
+            _LARGEST,
+        )
+        for name in regression.Predictors._fields
+    }
+
+
+FITTED_MODEL = fields_of(
+    regression.Fitted,
+    format={
+        "fitted_format": Variable(
+            "1",
+            "Format of the fitted model; 0 means that there is none",
+            0,
+            regression.FORMAT,
+            0,
+            integer=True,
+        )
+    },
+    mode={"fitted_mode": choice("What the fitted runs did", BOTH_WAYS, BOTH_WAYS[0])},
+    moisture_form=_form("w", "moisture"),
+    moisture=_coefficients("w", "moisture"),
+    enthalpy_form=_form("h", "enthalpy"),
+    enthalpy=_coefficients("h", "enthalpy"),
+    lowest=_range_ends("lowest"),
+    highest=_range_ends("highest"),
+)
+
+CORRELATIONS = fields_of(
+    Correlations,
+    mass_transfer=choice("The correlation that gives NTU from geometry", MASS_TRANSFER, "varela"),
+    packing_size=_optional("m", "Nominal size of random packing; 0 means the equivalent diameter", 0.5),
+    column_diameter=Variable(
+        "m", "Length in the Reynolds number of Chung and of Elsarrag: that of their rig", 1e-3, 5.0, 0.152
+    ),
+    surface_tension=_optional("N/m", "Surface tension of the solution; 0 means from the property data", 0.15),
+    critical_surface_tension=Variable(
+        "N/m", "Critical surface tension of the packing; at first polyethylene's", 0.01, 0.2, 0.033
+    ),
+    nusselt=_optional(
+        "1", "Nusselt number on the equivalent diameter, for the analogy; 0 means not given", 1e4
+    ),
+    analogy_exponent=Variable("1", "Exponent of the Lewis number in the analogy", -1.0, 1.0, 1 / 3),
+    liu_c0=_optional("1", "Constant of liu_flows' enthalpy effectiveness; 0 means not given", 1e3),
+    liu_c1=_optional("1", "Constant of liu_flows' moisture effectiveness; 0 means not given", 1e3),
+    fitted=FITTED_MODEL,
+)
+
+_FORMAT, _SURFACE_TENSION, _NUSSELT, _LIU_C1 = (
+    list(CORRELATIONS).index(name) for name in ("fitted_format", "surface_tension", "nusselt", "liu_c1")
+)
+
+
+@core
+def lacking(desiccant: float, design: Design) -> int:
+    """The index in CORRELATIONS of a parameter that the chosen model needs and was not given; else -1."""
+    parameters = design.correlations
+    if design.model == FITTED and parameters.fitted.format == 0.0:
+        return _FORMAT
+    of_transfer = int(parameters.mass_transfer) - 1 if design.ntu == 0.0 else 0
+    for index in (of_transfer, catalogue_index(design.model) if design.model > FITTED else 0):
+        traits = catalogue.traits_of(index)
+        if (
+            traits.uses_surface_tension
+            and parameters.surface_tension == 0.0
+            and not solution.has_surface_tension(desiccant)
+        ):
+            return _SURFACE_TENSION
+        if traits.uses_nusselt and parameters.nusselt == 0.0:
+            return _NUSSELT
+        if traits.uses_liu_c1 and parameters.liu_c1 == 0.0:
+            return _LIU_C1
+    return -1
+
+
+def _size(description: str, least: float, most: float, start: float) -> Variable:
+    return Variable("m", description, least, most, start)
+
+
+def _count(description: str, least: int, most: int, start: int) -> Variable:
+    return Variable("1", description, least, most, start, integer=True)
+
+
+def wall_table(UA: float) -> dict[str, Variable]:
+    return fields_of(
+        d.Wall,
+        water_UA=Variable(
+            "W/K", "Conductance between the solution and internal water, if that flows", 0.0, 1e9, UA
+        ),
+        water_arrangement=choice("How internal water runs beside the solution", d.FLOWS, "cross"),
+    )
+
+
+ENHANCEMENT = fields_of(
+    d.Enhancement,
+    area_factor=Variable("1", "Factor on the wetted area, as for a coating or surfactant", 0.01, 10.0, 1.0),
+    transfer_factor=Variable("1", "Factor on the heat and mass transfer coefficients", 0.01, 10.0, 1.0),
+)
+
+CHANNELS = fields_of(
+    d.Channels,
+    packing=choice(
+        "Whether the packing goes by specific_area, or by Cho's channels and laws", d.PACKINGS, "general"
+    ),
+    flute_height=_size("Cho's packing: height of a channel", 1e-3, 0.1, 0.007),
+    channel_base=_size("Cho's packing: base of a channel", 1e-3, 0.2, 0.011),
+    channel_side=_size("Cho's packing: side of a channel", 1e-3, 0.2, 0.0077),
+    sheet_thickness=_size("Cho's packing: thickness of a sheet", 0.0, 0.005, 2.28e-4),
+)
+
+MESH = fields_of(
+    d.Mesh,
+    grid_cells=_count("Cells along each stream, for grid, membrane and spray", 1, d.MOST_CELLS, 12),
+    film_nodes=_count("Film: nodes across the film, and as many across half the gap", 4, d.MOST_NODES, 16),
+    film_steps=_count("Film: steps down the plate", 8, 2000, 32),
+)
+
+PLATES = fields_of(
+    d.Plates,
+    plate_gap=_size("Film and membrane: the whole air gap between two plates", 5e-4, 0.2, 0.004),
+    plate_thickness=_size("Film and membrane: thickness of a plate with all that is in it", 0.0, 0.1, 0.0015),
+)
+
+MEMBRANE = fields_of(
+    d.Membrane,
+    membrane_form=choice("Membrane: flat plates or hollow fibres", d.MEMBRANE_FORMS, "plate"),
+    membrane_thickness=_size("Membrane: thickness", 1e-6, 2e-3, 20e-6),
+    membrane_porosity=Variable("1", "Membrane: porosity", 0.01, 0.99, 0.6),
+    membrane_pore_radius=_size("Membrane: radius of a pore", 1e-9, 2e-5, 1e-6),
+    membrane_tortuosity=Variable("1", "Membrane: tortuosity", 1.0, 20.0, 1.0),
+    membrane_pore_gas=choice("Membrane: what fills the pores", d.PORE_GASES, "air"),
+    membrane_permeability=Variable(
+        "s/m", "Membrane: vapour flux per Pa; 0 means from the pores", 0.0, 1.0, 0.0
+    ),
+    membrane_conductivity=Variable(
+        "W/(m.K)", "Membrane: thermal conductivity, pores included", 1e-3, 100.0, 0.1
+    ),
+    membrane_channel=_size("Membrane plates: depth of the solution behind each membrane", 1e-5, 0.02, 2e-4),
+    fibre_bore=_size("Hollow fibres: inner diameter", 5e-5, 0.02, 1.2e-3),
+    fibre_fraction=Variable("1", "Hollow fibres: their share of the volume", 0.005, 0.7, 0.1),
+)
+
+SPRAY = fields_of(
+    d.Spray,
+    spray_frequency=Variable("Hz", "Spray: frequency of the ultrasonic atomiser", 1e4, 5e6, 30e3),
+    spray_diameter=_size("Spray: diameter of the droplets; 0 means from the frequency", 0.0, 5e-3, 0.0),
+)
+
 
 FITTED_GROUP = "Fitted model"
 
@@ -40,13 +216,13 @@ def design_table(length: float, width: float, height: float, UA: float) -> Table
         friction_c2=Variable("1", f"C2 {stichlmair}", 0.0, 1e3, 3.0),
         friction_c3=Variable("1", f"C3 {stichlmair}", 0.0, 1e2, 0.45),
         correlations=in_group("Correlations", CORRELATIONS | in_group(FITTED_GROUP, FITTED_MODEL)),
-        wall=in_group("Internal water", models.wall_table(UA)),
-        enhancement=in_group("Enhancement", models.ENHANCEMENT),
-        channels=in_group("Channels", models.CHANNELS),
-        mesh=in_group("Mesh", models.MESH),
-        plates=in_group("Plates", models.PLATES),
-        membrane=in_group("Membrane", models.MEMBRANE),
-        spray=in_group("Spray", models.SPRAY),
+        wall=in_group("Internal water", wall_table(UA)),
+        enhancement=in_group("Enhancement", ENHANCEMENT),
+        channels=in_group("Channels", CHANNELS),
+        mesh=in_group("Mesh", MESH),
+        plates=in_group("Plates", PLATES),
+        membrane=in_group("Membrane", MEMBRANE),
+        spray=in_group("Spray", SPRAY),
     )
     return in_group("Model and packing", table)
 
@@ -187,3 +363,13 @@ REGENERATOR = Unit.from_layout(
     contactor_kernel,
     lambda _: _either_kernel,
 )
+
+
+def part(name: str) -> Part:
+    """Return a contactor, which is priced by its volume."""
+
+    def costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
+        volume = sizes[f"{name}_length"] * sizes[f"{name}_width"] * sizes[f"{name}_height"]
+        return {"contactors": prices["capital_contactor"] * volume}
+
+    return Part(costs, ("capital_contactor",))
