@@ -1,12 +1,11 @@
 """Fit a model to a rig's measured runs, and write it as a case file."""
 
-import glob
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import ldfmu
 from ldfmu.cli.rate import declare_rig
 from ldfmu.cli.tables import as_mapping, case_with_options
+from ldfmu.io.files import expand_wildcards
 from ldfmu.io.printing import text_table
 from ldfmu.tables.notices import columns_printed
 
@@ -49,10 +48,9 @@ def declare(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> None:
     from ldfmu.rig.form_fitting import rows_needed
 
-    # Windows' shells leave wildcards to the program.
     names = (arguments.measured, *arguments.more)
     result = ldfmu.fit(
-        [path for name in names for path in (not Path(name).exists() and sorted(glob.glob(name))) or [name]],  # noqa: PTH207
+        [path for name in names for path in expand_wildcards(name)],
         case_with_options(arguments, "rig"),
         arguments.out,
         model=arguments.model,

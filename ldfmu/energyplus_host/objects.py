@@ -1,6 +1,7 @@
 """The objects that the model gains for a unit, or for the yardstick in its place. See the folder unit/."""
 
 import functools
+from pathlib import Path
 from typing import Any, Literal
 
 import jinja2
@@ -17,6 +18,7 @@ from ldfmu.energyplus_host.plant import WaterLoop, add_demand_branch
 from ldfmu.energyplus_host.rewiring import rewire_air
 from ldfmu.errors import suggestion
 from ldfmu.export.native import fmi1_unit
+from ldfmu.io.templates import template_environment
 from ldfmu.machine.interface import EXHAUST_INPUTS
 from ldfmu.properties import air, water
 from ldfmu.variables.ports import COOLING_WATER
@@ -121,12 +123,7 @@ def _number(value: float) -> str:
 
 @functools.cache
 def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "unit"),
-        trim_blocks=True,
-        keep_trailing_newline=True,
-        undefined=jinja2.StrictUndefined,
-    )
+    environment = template_environment(Path(__file__).with_name("unit"), html=False)
     environment.filters["number"] = _number
     return environment.get_template("unit.idf.jinja")
 

@@ -1,6 +1,7 @@
 """Writing files whole or not at all."""
 
 import contextlib
+import glob
 import os
 import uuid
 from collections.abc import Collection, Iterable, Mapping
@@ -10,6 +11,16 @@ from ldfmu.errors import InputError
 
 Location = str | os.PathLike[str]
 _WRONG_PATH = (PermissionError, FileExistsError, FileNotFoundError, IsADirectoryError, NotADirectoryError)
+
+
+def expand_wildcards(name: Location) -> list[str]:
+    """Return the files that match a pattern, since Windows' shells leave wildcards to the program.
+
+    A name that exists, or that matches nothing, is returned as it is.
+    """
+    name = os.fspath(name)
+    matches = [] if os.path.exists(name) else sorted(glob.glob(name))  # noqa: PTH110, PTH207
+    return matches or [name]
 
 
 def is_one_of(path: Path, files: Iterable[Location]) -> bool:

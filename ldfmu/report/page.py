@@ -15,10 +15,10 @@ from ldfmu.baselines.yardstick import YARDSTICKS
 from ldfmu.case.reading import Case
 from ldfmu.case.settings import CONSTANT_IF_GIVEN, SECTIONS, SOURCES, window_keys
 from ldfmu.core import status
-from ldfmu.core.cache import cache_folder
 from ldfmu.core.jit import Array
 from ldfmu.economics import costs, verdict
 from ldfmu.errors import InputError
+from ldfmu.io.templates import template_environment
 from ldfmu.machine.duty import EXCEEDED, Values, steady_state
 from ldfmu.machine.interface import UNLIMITED_HEAT, UNMET
 from ldfmu.machine.recovered_air import recovered_air
@@ -42,16 +42,8 @@ def plotly_script() -> str:
 
 @functools.cache
 def templates(more: Path) -> jinja2.Environment:
-    """Those of this folder, and of one more."""
-    folder = cache_folder()  # compiling the template takes longer than filling it in
-    environment = jinja2.Environment(
-        bytecode_cache=jinja2.FileSystemBytecodeCache(str(folder)) if folder else None,
-        loader=jinja2.FileSystemLoader([Path(__file__).parent, more]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    """Return the environment for the templates of this folder and of one more."""
+    environment = template_environment(Path(__file__).parent, more, html=True, cached=True)
     environment.filters["rounded"] = rounded
     environment.globals["sources"] = SOURCES
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ldfmu.economics.fitness import has_impossible_water
@@ -47,8 +48,7 @@ def _value_text(variable: Variable, value: float | str) -> str:
 
 
 def page(table: Table, varied: Mapping[str, Variable], sites: Sequence[range]) -> str:
-    import jinja2
-
+    from ldfmu.io.templates import template_environment
     from ldfmu.report.page import plotly_script
 
     def values(row: int) -> list[str]:
@@ -78,8 +78,7 @@ def page(table: Table, varied: Mapping[str, Variable], sites: Sequence[range]) -
                 best, site, mode="lines+markers", marker=colour | {"size": 9}, line=colour | {"shape": "hv"}
             ),
         ]
-    loader = jinja2.PackageLoader(__package__, "")
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    environment = template_environment(Path(__file__).parent, html=True)
     return environment.get_template("front.html.jinja").render(
         table=table,
         varied=list(varied),

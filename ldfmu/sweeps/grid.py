@@ -1,7 +1,6 @@
 """The cases of a sweep: every combination of the varied values, in each weather file."""
 
 import functools
-import glob
 import itertools
 import math
 import os
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ldfmu.case.reading import Case
 from ldfmu.errors import InputError
+from ldfmu.io.files import expand_wildcards
 from ldfmu.progress import log, with_bar
 from ldfmu.study.sizing import DERIVED, changed_with_derived
 from ldfmu.sweeps.task import digest_of, key_of
@@ -167,11 +167,8 @@ def _paths(base: Case, weather: WeatherFile | Iterable[WeatherFile]) -> list[Pat
     for entry in [weather] if isinstance(weather, str | os.PathLike) else weather:
         if entry is None or (isinstance(entry, Source) and entry.text is not None):
             paths.append(entry)
-            continue
-        # Windows' shells leave wildcards to the program.
-        name = os.fspath(entry)
-        matches = [] if os.path.exists(name) else sorted(glob.glob(name))  # noqa: PTH110, PTH207
-        paths += map(Path, matches or [name])
+        else:
+            paths += map(Path, expand_wildcards(entry))
     if not paths:
         raise InputError("the list of weather files is empty")
     return list(dict.fromkeys(paths))

@@ -15,6 +15,7 @@ from ldfmu.core.status import MEANINGS
 from ldfmu.export.fmi.description import nominal
 from ldfmu.export.modelica import syntax
 from ldfmu.export.modelica.binding import Binding
+from ldfmu.io.templates import template_environment
 from ldfmu.machine.duty import Conditions, Values
 from ldfmu.machine.system import System
 from ldfmu.parts.contactor_unit import DEHUMIDIFIER, REGENERATOR
@@ -105,7 +106,9 @@ def _ascii(text: str) -> bytes:
 
 @functools.cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
+    environment = template_environment(
+        Path(__file__).with_name("templates"),
+        html=False,
         # Jinja's usual delimiters are Modelica's for arrays.
         block_start_string="<%",
         block_end_string="%>",
@@ -113,11 +116,6 @@ def _templates() -> jinja2.Environment:
         variable_end_string=">>",
         comment_start_string="<#",
         comment_end_string="#>",
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
     )
     environment.filters |= {
         "name": lambda variable: syntax.identifier(variable.name),

@@ -12,6 +12,7 @@ from ldfmu.export.archive import zipped
 from ldfmu.export.fmi.description import OPENMODELICA, guid, model_description
 from ldfmu.export.native.library import binary_path, shared_library
 from ldfmu.export.native.toolchain import C_FOLDER
+from ldfmu.io.templates import template_environment
 from ldfmu.variables.messages import allowed, unit_symbol
 from ldfmu.variables.unit import Unit
 
@@ -52,6 +53,5 @@ def compiled_unit(
 
 @functools.cache
 def _template() -> jinja2.Template:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     shared = {"version": __version__, "meanings": MEANINGS, "allowed": allowed, "unit_symbol": unit_symbol}
-    return environment.from_string((_HERE / "unit_page.html.jinja").read_text(encoding="utf-8"), shared)
+    return template_environment(_HERE, html=True).get_template("unit_page.html.jinja", globals=shared)
