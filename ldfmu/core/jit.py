@@ -1,9 +1,10 @@
-"""How the core is compiled: two decorators, and three helpers that stand in for allocation."""
+"""The decorators that compile the core, and the helpers that stand in for allocation within it."""
 
+import functools
 import secrets
 from collections.abc import Callable, Iterator
-from itertools import count, repeat
-from typing import Any, TypeVar
+from itertools import count
+from typing import Any, TypeVar, get_type_hints
 
 import numba
 import numpy as np
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from ldfmu.core.cache import cache_folder
 
 Array = NDArray[np.float64]
+Places = NDArray[np.intp]  # indices into an Array
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=tuple[Any, ...])
 KERNEL_SIGNATURE = types.int64(types.float64[::1], types.int64, types.float64)  # of a unit's kernel
@@ -79,39 +81,55 @@ def kernel(function: Function) -> Function:
 
 
 def compiled_for(function: Any, signature: Any) -> Any:
-    """numba's result for a kernel with these kinds of argument, from the cache if it is there."""
+    """Return numba's result for a kernel with these kinds of argument, from the cache if it is there."""
     function.compile(signature.args)
     return function.overloads[signature.args]
 
 
 def scratch(size: int) -> Array:
-    """A zeroed work array on the calling function's stack. `size` must be a compile-time constant."""
+    """Return a zeroed work array on the caller's stack. `size` must be a compile-time constant."""
     return np.zeros(size)
 
 
-def unpack(record: type[Record], values: Array, first: int) -> Record:
-    """The named tuple of floats, or of more such tuples, that is stored in `values` from `first` on."""
-    return _assemble(record, iter(values[first:].tolist()), lambda kind, fields: kind(*fields))
+def unpack(record: type[Record], values: Array, where: int | Places) -> Record:
+    """Return the named tuple, of floats or of more such tuples, that is stored in `values`.
+
+    `where` is the index of its first field, if the others follow that, or else the index of each field.
+    A field of type int gets its index instead of the value there.
+    """
+    places = iter(where.tolist()) if isinstance(where, np.ndarray) else count(where)
+
+    def field(kind: type) -> Any:
+        return next(places) if kind is int else values.item(next(places))
+
+    return _assemble(record, field, lambda kind, fields: kind(*fields))
 
 
-def _assemble(record: Any, leaves: Iterator[Any], make: Callable[[Any, list[Any]], Any]) -> Any:
-    kinds = record.__annotations__.values()
-    return make(record, [next(leaves) if kind is float else _assemble(kind, leaves, make) for kind in kinds])
-
-
-def pack(record: tuple[Any, ...], values: Array, first: int) -> None:
-    """Store a tuple of floats, or of more such tuples, in `values` from index `first` on."""
+def pack(record: tuple[Any, ...], values: Array, where: int | Places) -> None:
+    """Store a tuple of floats, or of more such tuples, in `values`. `where` is as for `unpack`."""
     for offset, value in enumerate(_leaves(record)):
-        values[first + offset] = value
+        values[where[offset] if isinstance(where, np.ndarray) else where + offset] = value
+
+
+def size_of(record: Any) -> int:
+    """Return how many entries a kind of record takes in an array."""
+    return _assemble(record, lambda kind: 1, lambda kind, sizes: sum(sizes))
+
+
+@functools.cache
+def _kinds_of(record: Any) -> tuple[Any, ...]:
+    return tuple(get_type_hints(record).values())
+
+
+def _assemble(record: Any, leaf: Callable[[type], Any], make: Callable[[Any, list[Any]], Any]) -> Any:
+    """Return what `make` builds of each nested record, from what `leaf` gives for each number in turn."""
+    if record in (float, int):
+        return leaf(record)
+    return make(record, [_assemble(kind, leaf, make) for kind in _kinds_of(record)])
 
 
 def _leaves(record: Any) -> list[float]:
     return [leaf for field in record for leaf in _leaves(field)] if isinstance(record, tuple) else [record]
-
-
-def size_of(record: Any) -> int:
-    """How many entries a kind of record takes in an array."""
-    return sum(1 if kind is float else size_of(kind) for kind in record.__annotations__.values())
 
 
 def compiled_as(function: Callable[..., Any]) -> Callable[[Any], None]:
@@ -145,26 +163,45 @@ def _stack_array(_typing: Any, size: Any) -> Any:
     return array_type(size), generate
 
 
+def _indices(context: Any, builder: Any, kind: Any, where: Any) -> Iterator[Any]:
+    """Emit the index of one field after another. The compiler folds those of a constant array."""
+    for offset in count():
+        if isinstance(kind, types.Array):
+            yield builder.load(cgutils.gep(builder, make_array(kind)(context, builder, where).data, offset))
+        else:
+            yield builder.add(where, where.type(offset))
+
+
+def _type_of(record: Any) -> Any:
+    numbers = {float: types.float64, int: types.intp}
+    return _assemble(record, numbers.get, lambda kind, fields: types.Tuple.from_types(fields, kind))
+
+
 @compiled_as(unpack)
-def _load_record(_typing: Any, record: Any, values: Any, _first: Any) -> Any:
-    def typed(kind: Any) -> Any:
-        return _assemble(kind, repeat(types.float64), lambda of, fields: types.Tuple.from_types(fields, of))
+def _load_record(_typing: Any, record: Any, values: Any, where: Any) -> Any:
+    where = where if isinstance(where, types.Array) else types.intp
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        start = builder.gep(make_array(values)(context, builder, arguments[1]).data, [arguments[2]])
-        leaves = (builder.load(cgutils.gep(builder, start, offset)) for offset in count())
+        data = make_array(values)(context, builder, arguments[1]).data
+        indices = _indices(context, builder, where, arguments[2])
+
+        def load(kind: type) -> Any:
+            return next(indices) if kind is int else builder.load(builder.gep(data, [next(indices)]))
+
         return _assemble(
-            record.instance_class, leaves, lambda of, fields: context.make_tuple(builder, typed(of), fields)
+            record.instance_class, load, lambda of, fields: context.make_tuple(builder, _type_of(of), fields)
         )
 
-    return typed(record.instance_class)(record, values, types.intp), generate
+    return _type_of(record.instance_class)(record, values, where), generate
 
 
 @compiled_as(pack)
-def _store_record(_typing: Any, record: Any, values: Any, _first: Any) -> Any:
+def _store_record(_typing: Any, record: Any, values: Any, where: Any) -> Any:
+    where = where if isinstance(where, types.Array) else types.intp
+
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        start = builder.gep(make_array(values)(context, builder, arguments[1]).data, [arguments[2]])
-        offsets = count()
+        data = make_array(values)(context, builder, arguments[1]).data
+        indices = _indices(context, builder, where, arguments[2])
 
         def store(kind: Any, value: Any) -> None:
             if isinstance(kind, types.BaseTuple):
@@ -172,9 +209,9 @@ def _store_record(_typing: Any, record: Any, values: Any, _first: Any) -> Any:
                     store(field, builder.extract_value(value, index))
             else:
                 number = context.cast(builder, value, kind, types.float64)
-                builder.store(number, cgutils.gep(builder, start, next(offsets)))
+                builder.store(number, builder.gep(data, [next(indices)]))
 
         store(record, arguments[0])
         return context.get_dummy_value()
 
-    return types.none(record, values, types.intp), generate
+    return types.none(record, values, where), generate

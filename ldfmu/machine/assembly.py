@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ldfmu.machine.duty import Values
+from ldfmu.variables import protocol
 from ldfmu.variables.table import Causality
-from ldfmu.variables.unit import Unit
+from ldfmu.variables.unit import Unit, Values
 
 
 class Link(NamedTuple):
@@ -38,27 +38,40 @@ class Assembly:
 
     @property
     def units(self) -> tuple[Unit, ...]:
+        """Its FMUs. Each has a name of its own, even where a part appears twice."""
         return (*sorted((link.unit for link in self.links), key=lambda unit: unit.name), self.plant)
 
     def starts_by_unit(self, whole: Values) -> dict[str, Values]:
-        """From every parameter and input of the whole machine, by passing values round once."""
+        """Return each FMU's start values, from every parameter and input of the whole machine."""
+        return self._pass_round(whole, protocol.INITIALISE)[0]
+
+    def streams(self, whole: Values) -> Values:
+        """Return the inlets and outlets of the components, from every variable of the whole machine."""
+        starts, outlets = self._pass_round(whole, protocol.EVALUATE)
+        return _evaluated(self.plant, starts[self.plant.name], protocol.EVALUATE) | outlets
+
+    def _pass_round(self, whole: Values, action: int) -> tuple[dict[str, Values], Values]:
+        """Evaluate each component in turn. Return what each FMU was given, and the components' outputs."""
         of_plant = {name: value for name, value in whole.items() if name in self.plant.by_name}
-        starts = {self.plant.name: of_plant}
+        starts, outlets = {self.plant.name: of_plant}, {}
         for link in self.links:
-            own = {
+            own = starts[link.unit.name] = {
                 v.name: whole[link.prefix + v.name if link.prefix + v.name in whole else v.name]
                 for v in link.unit.having("parameter")
             }
             own |= {name: whole[source] for name, source in link.shared.items()}
-            feeds = _first_values(self.plant, of_plant)
-            own |= {name: feeds[source] for name, source in link.feeds.items()}
-            responses = _first_values(link.unit, own)
-            of_plant |= {target: responses[name] for name, target in link.responses.items()}
-            starts[link.unit.name] = own
-        return starts
+            feeds = _evaluated(self.plant, of_plant, action)
+            own |= {name: _rounded(feeds[source]) for name, source in link.feeds.items()}
+            found = _evaluated(link.unit, own, action)
+            of_plant |= {target: _rounded(found[name]) for name, target in link.responses.items()}
+            outlets |= {link.prefix + v.name: found[v.name] for v in link.unit.having("output")}
+        return starts, outlets
 
 
-def _first_values(unit: Unit, starts: Values) -> Values:
-    """Rounded, so that every machine writes the same start values."""
-    values = unit.values_by_name(unit.evaluate_once(starts))
-    return {name: float(f"{value:.7g}") for name, value in values.items()}
+def _evaluated(unit: Unit, given: Values, action: int) -> Values:
+    return unit.values_by_name(unit.evaluate_once(given, action))
+
+
+def _rounded(value: float) -> float:
+    """Return the value to 7 digits, so that every computer writes the same start values."""
+    return float(f"{value:.7g}")

@@ -10,7 +10,7 @@ from ldfmu.contactors.streams import Air
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip, ramp
-from ldfmu.machine.sumps import Plant, Sumps
+from ldfmu.machine.loop import Loop, Sumps, Supply
 from ldfmu.parts.sump import Sump
 from ldfmu.properties import air, solution
 
@@ -31,48 +31,48 @@ class Drying(NamedTuple):
 
 
 @core
-def air_flows(plant: Plant, m_flow: float) -> float:
-    """1, but for a trickle [kg/s]. A pressure drop must fade with it, or no fan could start the air."""
-    return ramp(m_flow, 0.0, _LEAST_AIR * plant.dehumidifier_sol_m_flow)
+def air_flows(loop: Loop, m_flow: float) -> float:
+    """Return 1, or less for a trickle [kg/s]. A pressure drop must fade with it, or no fan could start."""
+    return ramp(m_flow, 0.0, _LEAST_AIR * loop.dehumidifier_sol_m_flow)
 
 
 @core
-def running_duty(plant: Plant, drying: Drying) -> float:
-    """Duty of the whole unit: off in dry weather and with no air."""
+def running_duty(loop: Loop, drying: Drying) -> float:
+    """Return the duty of the whole unit, which is off in dry weather and with no air."""
     load = clip((drying.air.w - drying.w_set) / _START_UP, 0.0, 1.0)
-    return load * air_flows(plant, drying.air.m_flow)
+    return load * air_flows(loop, drying.air.m_flow)
 
 
 @core
-def _level(plant: Plant, sump: Sump) -> float:
-    """0 when the pump would run dry, 1 at overflow."""
-    return (sump.fill - plant.least_fill) / (plant.most_fill - plant.least_fill)
+def _level(loop: Loop, sump: Sump) -> float:
+    """Return a sump's level: 0 when the pump would run dry, and 1 at overflow."""
+    return (sump.fill - loop.least_fill) / (loop.most_fill - loop.least_fill)
 
 
 @core
-def high_level_limit(plant: Plant, sumps: Sumps) -> float:
-    """Stops drying before the dehumidifier's sump overflows."""
-    return ramp(_level(plant, sumps.dehumidifier), 1.0, 0.95)
+def high_level_limit(loop: Loop, sumps: Sumps) -> float:
+    """Return the factor that stops drying before the dehumidifier's sump overflows."""
+    return ramp(_level(loop, sumps.dehumidifier), 1.0, 0.95)
 
 
 @core
-def low_level_limit(plant: Plant, sumps: Sumps) -> float:
-    """Stops regeneration before either pump runs dry."""
-    return ramp(min(_level(plant, sumps.regenerator), _level(plant, sumps.dehumidifier)), 0.0, 0.1)
+def low_level_limit(loop: Loop, sumps: Sumps) -> float:
+    """Return the factor that stops regeneration before either pump runs dry."""
+    return ramp(min(_level(loop, sumps.regenerator), _level(loop, sumps.dehumidifier)), 0.0, 0.1)
 
 
 @core
-def drying_duty(drying: Drying, dried_w: float, most: float) -> float:
-    """Share of the air to send through the packing, which dries it to `dried_w`, to meet the set point."""
+def drying_duty(drying: Drying, dried_w: float, maximum: float) -> float:
+    """Return the share of the air to send through the packing, which dries it to `dried_w` [kg/kg]."""
     capacity = drying.air.w - dried_w
     if capacity <= 0.0:
         return 0.0
-    return clip((drying.air.w - drying.w_set) / capacity, 0.0, most * ramp(capacity, 0.0, _LEAST_TRANSFER))
+    return clip((drying.air.w - drying.w_set) / capacity, 0.0, maximum * ramp(capacity, 0.0, _LEAST_TRANSFER))
 
 
 @core
 def mixed_air(drying: Drying, dried_T: float, dried_w: float, share: float) -> tuple[Air, int]:
-    """`share` of dried air with the air that went round the packing, and the status."""
+    """Return `share` of dried air mixed with the air that went round the packing, and the status."""
     inlet = drying.air
     arrived_misty = air.is_misty(inlet.T, inlet.w, drying.p)
     if share == 0.0:
@@ -88,22 +88,29 @@ def mixed_air(drying: Drying, dried_T: float, dried_w: float, share: float) -> t
 
 
 @core
-def target_demand(plant: Plant, drying: Drying, dried_w: float) -> float:
-    """Demand for regeneration: 0 while the packing dries to the reserve below the set point, 1 at a fifth."""
-    reserve = plant.humidity_reserve * drying.w_set
+def supply_of(loop: Loop, supply: Air, drying: float, packing_dp: float, other_dp: float) -> Supply:
+    """Return the air with its mean drop [Pa]. The share `drying` meets `packing_dp`, and all `other_dp`."""
+    dp = air_flows(loop, supply.m_flow) * other_dp + drying * max(packing_dp + loop.casing_dp, 0.0)
+    return Supply(supply, dp, drying)
+
+
+@core
+def target_demand(loop: Loop, drying: Drying, dried_w: float) -> float:
+    """Return the demand for regeneration: 0 while the packing dries to its reserve, 1 at a fifth of it."""
+    reserve = loop.humidity_reserve * drying.w_set
     return ramp(drying.w_set - dried_w, reserve, 0.2 * reserve)
 
 
 @core
-def exchange_duty(plant: Plant, sumps: Sumps, demand: float, margin_used: float) -> float:
-    """Share of the running time in which the regenerator's pump runs: for demand, level or warmth."""
-    for_level = ramp(_level(plant, sumps.dehumidifier), 0.8, 0.95)
+def exchange_duty(loop: Loop, sumps: Sumps, demand: float, margin_used: float) -> float:
+    """Return the share of the running time in which the regenerator's pump runs, for any reason."""
+    for_level = ramp(_level(loop, sumps.dehumidifier), 0.8, 0.95)
     return 1.0 - (1.0 - clip(demand, 0.0, 1.0)) * (1.0 - for_level) * (1.0 - warming_demand(margin_used))
 
 
 @core
 def _salt_line(desiccant: float, x: float) -> float:
-    """Where salt comes out [K]; 0 on the ice line, which regeneration moves away from."""
+    """Return where salt comes out [K], or 0 on the ice line, which regeneration moves away from."""
     crystallises = solution.crystallisation_temperature(desiccant, x)
     # The line of a hydrate falls too, just before the next one takes over.
     weak = x < solution.limits(desiccant).usual_x
@@ -112,35 +119,35 @@ def _salt_line(desiccant: float, x: float) -> float:
 
 
 @core
-def crystallisation_limit(desiccant: float, plant: Plant, coldest_T: float, sumps: Sumps) -> float:
-    """Stops regeneration before the strong solution could crystallise at its coldest place [K]."""
+def crystallisation_limit(desiccant: float, loop: Loop, coldest_T: float, sumps: Sumps) -> float:
+    """Return the factor that stops regeneration before salt could come out at `coldest_T` [K]."""
     x, highest_x = sumps.regenerator.x, solution.limits(desiccant).highest_x
-    spare_margin = coldest_T - _salt_line(desiccant, x) - plant.least_crystallisation_margin
+    spare_margin = coldest_T - _salt_line(desiccant, x) - loop.least_crystallisation_margin
     return ramp(spare_margin, 0.0, GUARD_BAND) * ramp(x, highest_x, highest_x - RANGE_BAND)
 
 
 @core
-def crystallisation_margin_used(desiccant: float, plant: Plant, sumps: Sumps) -> float:
-    """How much of the least margin cold air has used up in the dehumidifier's sump; 1 at the line."""
+def crystallisation_margin_used(desiccant: float, loop: Loop, sumps: Sumps) -> float:
+    """Return how much of the margin cold air has used up in the dehumidifier's sump; 1 at the line."""
     cool = sumps.dehumidifier
     margin = cool.T - solution.crystallisation_temperature(desiccant, max(cool.x, sumps.regenerator.x))
-    return max(1.0 - margin / max(plant.least_crystallisation_margin, 1.0), 0.0)
+    return max(1.0 - margin / max(loop.least_crystallisation_margin, 1.0), 0.0)
 
 
 @core
 def warming_demand(margin_used: float) -> float:
-    """A sump that nears crystallisation calls for the regenerator's pump and heater, but not its fan."""
+    """Return how far a sump that nears crystallisation calls for the regenerator's pump and heater."""
     return ramp(margin_used, 0.0, 0.4)
 
 
 @core
 def cold_air_limit(margin_used: float, drying: Drying, dried_T: float, dried_w: float) -> float:
-    """If warming fails, keeps air off the packing that would cool the solution."""
+    """Return the factor that keeps air off the packing, if that would cool a sump which warming fails."""
     from_air = air.enthalpy(drying.air.T, drying.air.w) - air.enthalpy(dried_T, dried_w)
     return 1.0 - ramp(margin_used, 0.4, 0.8) * ramp(from_air, _WARM_AIR, 0.0)
 
 
 @core
 def evaporation_limit(entering_w: float, leaving_w: float) -> float:
-    """Stops the regenerator's fan when its air would take up nothing."""
+    """Return the factor that stops the regenerator's fan when its air would take up nothing."""
     return ramp(leaving_w - entering_w, 0.0, _LEAST_TRANSFER)

@@ -12,13 +12,13 @@ from ldfmu.progress import announce_compiling
 from ldfmu.properties import air
 from ldfmu.variables import protocol
 from ldfmu.variables.unit import Unit
+from ldfmu.variables.unit import Values as Values
 
 EXCEEDED = 0.004  # share of the operating time with a higher dew point, as in ASHRAE's design data
 _SETTLING_TIME, _LONG_SETTLING_TIME = 12 * 3600.0, 30 * 86400.0  # s; the second is for a storing sump
 _UNSETTLED = 0.02  # share of the water removed that the sumps still gain or lose
 
-Values = dict[str, float]  # a unit's variables by name
-Conditions = dict[str, Array]  # its inputs by name, with one value for each weather record
+Conditions = dict[str, Array]  # a unit's inputs by name, with one value for each weather record
 
 
 class Duty(NamedTuple):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ldfmu.machine import interface
 from ldfmu.machine.assembly import Assembly
-from ldfmu.machine.design_space import Span
 from ldfmu.machine.duty import Duty, Values
 from ldfmu.machine.specification import Specification
 from ldfmu.parts import heat_pump, heater, recovery
@@ -26,6 +25,7 @@ _ITEMS = {
     "outdoor_coil": "capital_coil",
     "make_up_heater": "capital_boiler",
 }
+_ALWAYS_LISTED = ("contactors", "pumps", "exchangers", "desiccant")  # first among the installed costs
 
 
 class Equipment(NamedTuple):
@@ -44,6 +44,14 @@ class Diagram(NamedTuple):
 
     template: Path  # of Jinja; it is included in report/report.html.jinja
     streams: Callable[[Values], Values]  # what it shows besides the unit's variables, from their values
+
+
+class Span(NamedTuple):
+    """The bounds between which the optimiser varies one size."""
+
+    low: float
+    high: float
+    holds: tuple[str, ...] = ()  # sizes that stay as sized, since sizing would use them to undo the change
 
 
 class Lever(NamedTuple):
@@ -106,7 +114,7 @@ class System:
 
     def installed_costs(self, machine: Specification, hourly: Hourly, prices: Prices) -> Costs:
         """Return the installed cost of the machine's own parts, its first charge included, by item."""
-        costs: Costs = {}
+        costs = dict.fromkeys(_ALWAYS_LISTED, 0.0)
         for part in self._parts:
             for item, cost in part.costs(machine, hourly, prices).items():
                 costs[item] = costs.get(item, 0.0) + cost
@@ -140,6 +148,7 @@ class System:
         if self.parts:
             return self.parts
         whole = Part(
+            {},
             self._costs_of_equipment,
             (*_ITEMS.values(), "capital_desiccant"),
             rates={**heat_pump.PART.rates, **heater.PART.rates},

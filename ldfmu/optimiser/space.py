@@ -11,9 +11,9 @@ import numpy as np
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.machine.design_space import Span
 from ldfmu.machine.duty import Values
 from ldfmu.machine.specification import Specification
+from ldfmu.machine.system import Span
 from ldfmu.study.sizing import changed_with_derived
 from ldfmu.sweeps.grid import parse_values, varied_key
 from ldfmu.variables.measures import to_si

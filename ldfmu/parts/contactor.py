@@ -1,25 +1,49 @@
-"""A contactor's parameters that choose a correlation and give it the constants that it lacks."""
+"""The contactor as a part, and as the units Dehumidifier and Regenerator. contactors/ has its models."""
 
 import math
+from typing import NamedTuple
 
 from ldfmu.contactors import design as d
-from ldfmu.contactors.contactor import Rating, rate
+from ldfmu.contactors import local_model
+from ldfmu.contactors.contactor import AirOutlet, Rating, rate
 from ldfmu.contactors.design import FLOWS, MODELS, Design
 from ldfmu.contactors.empirical import FITTED, catalogue_index
 from ldfmu.contactors.models import is_plain
 from ldfmu.contactors.streams import Air, Solution, Water
-from ldfmu.core.jit import Array, core, kernel, pack, unpack
+from ldfmu.core.jit import Array, Places, core, kernel, pack, unpack
 from ldfmu.correlations import catalogue, regression
 from ldfmu.correlations.choices import MASS_TRANSFER, Correlations
 from ldfmu.correlations.laws import BOTH_WAYS
-from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
+from ldfmu.parts.part import (
+    Check,
+    Component,
+    Costs,
+    Hourly,
+    Part,
+    Prices,
+    Sizes,
+    checker,
+    outlet_inputs,
+    unit_layout,
+)
 from ldfmu.properties import solution
-from ldfmu.properties.custom_data import desiccant_in
-from ldfmu.variables import custom_desiccant, ports, protocol
+from ldfmu.variables import ports, protocol
 from ldfmu.variables import quantities as q
-from ldfmu.variables.table import Layout, Table, Variable, choice, fields_of, in_group
+from ldfmu.variables.table import (
+    Layout,
+    Table,
+    Variable,
+    as_inputs,
+    changed,
+    choice,
+    fields_of,
+    in_group,
+    with_starts,
+)
 from ldfmu.variables.unit import Unit
 
+FITTED_GROUP = "Fitted model"
+_WRONG_KERNEL = protocol.error_code(protocol.WRONG_KERNEL, 0)
 _LARGEST = 1e300  # the power form's constant can be vast when the predictors move together
 
 
@@ -27,18 +51,18 @@ def _optional(unit: str, description: str, most: float) -> Variable:
     return Variable(unit, description, 0.0, most, 0.0)
 
 
-def _form(letter: str, what: str) -> dict[str, Variable]:
+def _form(letter: str, what: str) -> Table:
     return {
         f"fitted_{letter}_form": choice(f"Fitted form of {what} effectiveness", regression.FORMS, "linear")
     }
 
 
-def _coefficients(letter: str, what: str) -> dict[str, Variable]:
+def _coefficients(letter: str, what: str) -> Table:
     variable = Variable("1", f"Fitted coefficient of {what} effectiveness", -_LARGEST, _LARGEST, 0.0)
     return {f"fitted_{letter}_{name}": variable for name in regression.Coefficients._fields}
 
 
-def _range_ends(end: str) -> dict[str, Variable]:
+def _range_ends(end: str) -> Table:
     return {
         f"fitted_{end}_{name}": _optional(
             "s" if name == "contact_time" else "1",
@@ -97,7 +121,7 @@ _FORMAT, _SURFACE_TENSION, _NUSSELT, _LIU_C1 = (
 
 @core
 def lacking(desiccant: float, design: Design) -> int:
-    """The index in CORRELATIONS of a parameter that the chosen model needs and was not given; else -1."""
+    """Return the index in CORRELATIONS of a parameter that the chosen model needs and lacks, or else -1."""
     parameters = design.correlations
     if design.model == FITTED and parameters.fitted.format == 0.0:
         return _FORMAT
@@ -123,16 +147,6 @@ def _size(description: str, least: float, most: float, start: float) -> Variable
 
 def _count(description: str, least: int, most: int, start: int) -> Variable:
     return Variable("1", description, least, most, start, integer=True)
-
-
-def wall_table(UA: float) -> dict[str, Variable]:
-    return fields_of(
-        d.Wall,
-        water_UA=Variable(
-            "W/K", "Conductance between the solution and internal water, if that flows", 0.0, 1e9, UA
-        ),
-        water_arrangement=choice("How internal water runs beside the solution", d.FLOWS, "cross"),
-    )
 
 
 ENHANCEMENT = fields_of(
@@ -191,11 +205,16 @@ SPRAY = fields_of(
 )
 
 
-FITTED_GROUP = "Fitted model"
-
-
 def design_table(length: float, width: float, height: float, UA: float) -> Table:
+    """Return the variables of a Design, with these default sides [m] and conductance to water [W/K]."""
     stichlmair = "of the packing's friction factor C1/Re + C2/sqrt(Re) + C3"
+    wall = fields_of(
+        d.Wall,
+        water_UA=Variable(
+            "W/K", "Conductance between the solution and internal water, if that flows", 0.0, 1e9, UA
+        ),
+        water_arrangement=choice("How internal water runs beside the solution", FLOWS, "cross"),
+    )
     table = fields_of(
         Design,
         model=choice("The model of heat and mass transfer", MODELS, "entu"),
@@ -216,7 +235,7 @@ def design_table(length: float, width: float, height: float, UA: float) -> Table
         friction_c2=Variable("1", f"C2 {stichlmair}", 0.0, 1e3, 3.0),
         friction_c3=Variable("1", f"C3 {stichlmair}", 0.0, 1e2, 0.45),
         correlations=in_group("Correlations", CORRELATIONS | in_group(FITTED_GROUP, FITTED_MODEL)),
-        wall=in_group("Internal water", wall_table(UA)),
+        wall=in_group("Internal water", wall),
         enhancement=in_group("Enhancement", ENHANCEMENT),
         channels=in_group("Channels", CHANNELS),
         mesh=in_group("Mesh", MESH),
@@ -236,6 +255,15 @@ def _resistance_share(part: str) -> Variable:
     return Variable("1", f"Share of {part} in the resistance to moisture, at the inlet states", 0.0, 1.0)
 
 
+_CORRELATIONS = list(DEHUMIDIFIER_DESIGN).index("mass_transfer")
+_TOLERANCE = Variable(
+    "1",
+    "Error allowed in a contactor's transfer between true solutions; 0 solves it at every evaluation",
+    0.0,
+    0.01,
+    1e-3,
+    group="Accuracy",
+)
 _RATING = fields_of(
     Rating,
     air_out_T=q.result_T("Outlet air temperature").at(ports.AIR_OUT),
@@ -266,70 +294,78 @@ _RATING = fields_of(
 )
 
 
-def _layout(design: Table, air_flow: float, sol_T: float, sol_flow: float, water_T: float) -> Layout:
-    layout = Layout()
-    layout.add("parameter", {"desiccant": q.DESICCANT.in_group("Desiccant"), **design})
-    inputs = {
-        "air_in_T": q.air_T("Inlet air temperature", 303.15).at(ports.AIR_IN),
-        "air_in_w": q.air_w("Inlet air humidity ratio", 0.018).at(ports.AIR_IN),
-        "air_in_m_flow": q.mass_flow("Flow of dry air", air_flow).at(ports.AIR_IN),
-        "sol_in_T": q.liquid_T("Inlet solution temperature", sol_T).at(ports.SOLUTION_IN),
-        "sol_in_x": q.salt_fraction("Salt in the inlet solution", 0.36).at(ports.SOLUTION_IN),
-        "sol_in_m_flow": q.mass_flow("Inlet solution flow", sol_flow).at(ports.SOLUTION_IN),
-        "p": q.PRESSURE,
-        "water_in_T": q.liquid_T("Inlet temperature of the internal water", water_T).at(ports.WATER_IN),
-        "water_in_m_flow": q.mass_flow("Flow of internal cooling or heating water; 0 is adiabatic", 0.0).at(
-            ports.WATER_IN
-        ),
-    }
-    layout.add("input", in_group("Inlets", inputs))
-    layout.add("output", _RATING)
-    layout.add("parameter", custom_desiccant.PARAMETERS)
-    return layout
-
-
-_DEHUMIDIFIER = _layout(DEHUMIDIFIER_DESIGN, air_flow=1.0, sol_T=303.15, sol_flow=2.5, water_T=302.15)
-_REGENERATOR = _layout(REGENERATOR_DESIGN, air_flow=0.55, sol_T=343.15, sol_flow=1.5, water_T=353.15)
-_BOUNDS = _DEHUMIDIFIER.bounds()
-_DESICCANT, _DESIGN, _P, _OUTPUTS = map(_DEHUMIDIFIER.index, ("desiccant", "model", "p", "air_out_T"))
-_AIR, _SOLUTION, _WATER = map(_DEHUMIDIFIER.index, ("air_in_T", "sol_in_T", "water_in_T"))
-_AIR_W, _SOLUTION_X = map(_DEHUMIDIFIER.index, ("air_in_w", "sol_in_x"))
-_CUSTOM = _DEHUMIDIFIER.index("custom_format")
-_CORRELATIONS = list(DEHUMIDIFIER_DESIGN).index("mass_transfer")
-_WRONG_KERNEL = protocol.error_code(protocol.WRONG_KERNEL, 0)
+_INLETS = {
+    "air_in_T": q.air_T("Inlet air temperature", 303.15).at(ports.AIR_IN),
+    "air_in_w": q.air_w("Inlet air humidity ratio", 0.018).at(ports.AIR_IN),
+    "air_in_m_flow": q.mass_flow("Flow of dry air", 1.0).at(ports.AIR_IN),
+    "sol_in_T": q.liquid_T("Inlet solution temperature", 303.15).at(ports.SOLUTION_IN),
+    "sol_in_x": q.salt_fraction("Salt in the inlet solution", 0.36).at(ports.SOLUTION_IN),
+    "sol_in_m_flow": q.mass_flow("Inlet solution flow", 2.5).at(ports.SOLUTION_IN),
+    "p": q.PRESSURE,
+    "water_in_T": q.liquid_T("Inlet temperature of the internal water", 302.15).at(ports.WATER_IN),
+    "water_in_m_flow": q.mass_flow("Flow of internal cooling or heating water; 0 is adiabatic", 0.0).at(
+        ports.WATER_IN
+    ),
+}
+_HOT_INLETS = with_starts(_INLETS, air_in_m_flow=0.55, sol_in_T=343.15, sol_in_m_flow=1.5, water_in_T=353.15)
+RELEASED_DESIGN = """
+    model flow ntu lewis length width height specific_area void_fraction corrugation_angle friction_c1
+    friction_c2 friction_c3 mass_transfer packing_size column_diameter surface_tension
+    critical_surface_tension nusselt analogy_exponent liu_c0 liu_c1 fitted_format fitted_mode fitted_w_form
+    fitted_w_c0 fitted_w_c1 fitted_w_c2 fitted_w_c3 fitted_w_c4 fitted_w_c5 fitted_w_c6 fitted_w_c7
+    fitted_w_c8 fitted_w_c9 fitted_w_c10 fitted_w_c11 fitted_w_c12 fitted_h_form fitted_h_c0 fitted_h_c1
+    fitted_h_c2 fitted_h_c3 fitted_h_c4 fitted_h_c5 fitted_h_c6 fitted_h_c7 fitted_h_c8 fitted_h_c9
+    fitted_h_c10 fitted_h_c11 fitted_h_c12 fitted_lowest_flow_ratio fitted_lowest_temperature_ratio
+    fitted_lowest_enthalpy_ratio fitted_lowest_humidity_ratio fitted_lowest_contact_time
+    fitted_lowest_wetted_fraction fitted_highest_flow_ratio fitted_highest_temperature_ratio
+    fitted_highest_enthalpy_ratio fitted_highest_humidity_ratio fitted_highest_contact_time
+    fitted_highest_wetted_fraction water_UA water_arrangement area_factor transfer_factor packing
+    flute_height channel_base channel_side sheet_thickness grid_cells film_nodes film_steps plate_gap
+    plate_thickness membrane_form membrane_thickness membrane_porosity membrane_pore_radius
+    membrane_tortuosity membrane_pore_gas membrane_permeability membrane_conductivity membrane_channel
+    fibre_bore fibre_fraction spray_frequency spray_diameter
+"""
+_RELEASED = f"""
+    {RELEASED_DESIGN}
+    air_in_T air_in_w air_in_m_flow sol_in_T sol_in_x sol_in_m_flow p water_in_T water_in_m_flow air_out_T
+    air_out_w sol_out_T sol_out_x sol_out_m_flow water_removed eps_w eps_h dp_air ntu_used water_out_T
+    Q_water delta_w cooling_capacity mass_transfer_coefficient sherwood_number nusselt_number contact_area
+    equivalent_diameter resistance_air resistance_membrane resistance_solution status
+"""
+_DEHUMIDIFIER = unit_layout(_RELEASED, DEHUMIDIFIER_DESIGN | as_inputs("Inlets", _INLETS), _RATING)
+_REGENERATOR = unit_layout(_RELEASED, REGENERATOR_DESIGN | as_inputs("Inlets", _HOT_INLETS), _RATING)
+_DESIGN, _OUTPUTS = _DEHUMIDIFIER.places(DEHUMIDIFIER_DESIGN), _DEHUMIDIFIER.places(_RATING)
+_AIR = _DEHUMIDIFIER.places(f"air_in_{name}" for name in Air._fields)
+_SOLUTION = _DEHUMIDIFIER.places(f"sol_in_{name}" for name in Solution._fields)
+_WATER = _DEHUMIDIFIER.places(f"water_in_{name}" for name in Water._fields)
+_P = _DEHUMIDIFIER.index("p")
+_check = checker(_DEHUMIDIFIER, ["sol_in_x"], ["air_in"])
 
 
 @core
 def check_design(
-    values: Array, desiccant: float, index: int, water_flow: float, all_models: bool | None
+    values: Array, desiccant: float, places: Places, water_flow: float, all_models: bool | None
 ) -> int:
-    """The error code for a design at `index` that lacks a constant, or a model that this kernel lacks.
+    """Return the error code for a design that lacks a constant, or for a model that this kernel lacks.
 
     With `all_models` None, the compiler leaves out all but the default contactor.
     """
-    design = unpack(Design, values, index)
+    design = unpack(Design, values, places)
     if all_models is None:
         return 0 if is_plain(design, water_flow) else _WRONG_KERNEL
     offset = lacking(desiccant, design)
-    return protocol.error_code(protocol.NOT_GIVEN, index + _CORRELATIONS + offset) if offset >= 0 else 0
+    return protocol.error_code(protocol.NOT_GIVEN, places[_CORRELATIONS + offset]) if offset >= 0 else 0
 
 
 @core
 def _evaluate(values: Array, action: int, duration: float, all_models: bool | None) -> int:
-    desiccant, p = desiccant_in(values, _DESICCANT, _CUSTOM), values[_P]
-    air_in, sol_in = unpack(Air, values, _AIR), unpack(Solution, values, _SOLUTION)
+    desiccant, error = _check(values, action, duration)
     water = unpack(Water, values, _WATER)
-    error = (
-        protocol.check_bounds(values, _BOUNDS)
-        or protocol.check_step(action, duration)
-        or custom_desiccant.check_given(values, _DESICCANT, _CUSTOM)
-        or protocol.check_concentration(values, desiccant, _SOLUTION_X)
-        or protocol.check_humidity(values, _AIR_W, air_in.T, p)
-        or check_design(values, desiccant, _DESIGN, water.m_flow, all_models)
-    )
+    error = error or check_design(values, desiccant, _DESIGN, water.m_flow, all_models)
     if error == 0:
+        air_in, sol_in = unpack(Air, values, _AIR), unpack(Solution, values, _SOLUTION)
         design = unpack(Design, values, _DESIGN)
-        pack(rate(desiccant, design, air_in, sol_in, p, water, all_models), values, _OUTPUTS)
+        pack(rate(desiccant, design, air_in, sol_in, values[_P], water, all_models), values, _OUTPUTS)
     return error
 
 
@@ -344,32 +380,87 @@ def _default_contactor_kernel(values: Array, action: int, duration: float) -> in
 
 
 def _either_kernel(values: Array, action: int, duration: float) -> int:
-    """The water is an input, so the choice can change at any step."""
+    """Call the kernel that serves. The water is an input, so the choice can change at any step."""
     error = _default_contactor_kernel(values, action, duration)
     return contactor_kernel(values, action, duration) if error == _WRONG_KERNEL else error
 
 
-DEHUMIDIFIER = Unit.from_layout(
-    "Dehumidifier",
-    "Liquid-desiccant contactor that dries air",
-    _DEHUMIDIFIER,
-    contactor_kernel,
-    lambda _: _either_kernel,
-)
-REGENERATOR = Unit.from_layout(
-    "Regenerator",
-    "Liquid-desiccant contactor that concentrates hot solution",
-    _REGENERATOR,
-    contactor_kernel,
-    lambda _: _either_kernel,
-)
+def _unit(name: str, job: str, layout: Layout) -> Unit:
+    description = f"Liquid-desiccant contactor that {job}"
+    return Unit.from_layout(name, description, layout, contactor_kernel, lambda _: _either_kernel)
 
 
-def part(name: str) -> Part:
-    """Return a contactor, which is priced by its volume."""
+DEHUMIDIFIER = _unit("Dehumidifier", "dries air", _DEHUMIDIFIER)
+REGENERATOR = _unit("Regenerator", "concentrates hot solution", _REGENERATOR)
+
+
+class Contactor(NamedTuple):
+    """A contactor in a machine: where it is stored, and its outlet as handed to a balance of plant."""
+
+    stored: local_model.Contactor
+    air_out_T: float
+    air_out_w: float
+    dp_air: float
+    Q_water: float
+
+
+@core
+def outlet_of(
+    contactor: Contactor,
+    solving: local_model.Solving,
+    inlets: tuple[Air, Solution, float, Water],
+    running: bool,
+    solved: bool | None,
+    reported: bool,
+) -> AirOutlet:
+    """Return the air that leaves a machine's contactor. With `solved` None, it is the host's.
+
+    `inlets` are the air, the solution, the pressure [Pa] and the internal water. A contactor at rest is not
+    solved, since its outlet has no weight. Only one that is `reported` surely has all of its status bits.
+    """
+    if solved is None:
+        return AirOutlet(contactor.air_out_T, contactor.air_out_w, contactor.dp_air, contactor.Q_water, 0)
+    air_in, sol_in, p, water = inlets
+    if not running:
+        return AirOutlet(air_in.T, air_in.w, 0.0, 0.0, 0)
+    return local_model.local_outlet(solving, contactor.stored, air_in, sol_in, p, water, reported)
+
+
+def part(
+    name: str,
+    unit: Unit,
+    outlets: dict[str, float],
+    duty: str,
+    shared: tuple[str, ...] = ("p",),
+    **starts: float,
+) -> Part:
+    """Return a contactor, which is priced by its volume.
+
+    It has the default design of `unit`, but for `starts`. `outlets` names the outputs that a balance of plant
+    takes, with their start values. `duty` and `shared` are as in a Component.
+    """
+    prefix, own = f"{name}_", with_starts({key: unit.by_name[key] for key in DEHUMIDIFIER_DESIGN}, **starts)
+    design, water = changed(own, prefix, part=name.capitalize()), [f"{name}_water_m_flow"]
 
     def costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
         volume = sizes[f"{name}_length"] * sizes[f"{name}_width"] * sizes[f"{name}_height"]
         return {"contactors": prices["capital_contactor"] * volume}
 
-    return Part(costs, ("capital_contactor",))
+    def check_in(layout: Layout) -> Check:
+        places, flow = layout.places(design), int(layout.places(water)[0])
+
+        @core
+        def check(values: Array, desiccant: float, all_models: bool | None) -> int:
+            return check_design(values, desiccant, places, values[flow], all_models)
+
+        return check
+
+    return Part(
+        design | {"contactor_tolerance": _TOLERANCE},
+        costs,
+        ("capital_contactor",),
+        prefix,
+        component=Component(unit, outlet_inputs(prefix, unit, outlets), shared, duty),
+        blocks={"design": design, "memory": local_model.MEMORY_SIZE},
+        model_check=check_in,
+    )

@@ -6,7 +6,7 @@ needs the highest does likewise, and valves share out the flow. All of the compr
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,35 @@ from ldfmu.contactors.streams import Air, Solution, solution_after
 from ldfmu.core import status
 from ldfmu.core.jit import Array, core, inlined, kernel, pack, unpack
 from ldfmu.core.numerics import clip, ramp
-from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
+from ldfmu.parts.part import (
+    Check,
+    Component,
+    Costs,
+    Hourly,
+    Part,
+    Prices,
+    Sizes,
+    checker,
+    outlet_inputs,
+    unit_layout,
+)
 from ldfmu.properties import air, refrigerants, solution
-from ldfmu.properties.custom_data import desiccant_in
 from ldfmu.properties.refrigerants import Cubic, cubic
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.variables import custom_desiccant, protocol
+from ldfmu.variables import protocol
 from ldfmu.variables import quantities as q
-from ldfmu.variables.ports import OUTDOOR_AIR, Port
-from ldfmu.variables.table import Layout, Table, Variable, choice, fields_of, in_group
+from ldfmu.variables.ports import OUTDOOR_AIR, Medium, Port
+from ldfmu.variables.table import (
+    Layout,
+    Table,
+    Variable,
+    as_inputs,
+    choice,
+    in_group,
+    names_in,
+    stream,
+    table_of,
+)
 from ldfmu.variables.unit import Unit
 
 MAP_UNITS = ("SI", "IP")  # of the enumeration, which counts from 1
@@ -36,23 +56,135 @@ _PER_RATED_CAPACITY = tuple(
     for number in range(len(refrigerants.NAMES))
 )
 
+FULL_FAN_APPROACH = 12.0  # K between refrigerant and outdoor air, at which the outdoor fan reaches full speed
+DESIGN_DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
+_MINOR_SHARE = 0.05  # of the heat: an exchanger with less sets the temperature only for part of the time
+_HEAT_PER_COOLING = 1.4  # rejected at most, near the highest condensing temperature
+_LEAST = 1e-9  # W or W/K
+_ITERATIONS = 60
+_TERMS = ("1", "S", "D", "S^2", "S D", "D^2", "S^3", "D S^2", "S D^2", "D^3")
+_MAP = "Compressor map"
+_MOST = 1e9  # W or W/K
+
+
+def _map_table(quantity: str) -> Table:
+    return {
+        f"compressor_{quantity}_c{number}": Variable(
+            "1", f"Map of {quantity}: coefficient of {term}", -_MOST, _MOST, 0.0, group=_MAP
+        )
+        for number, term in enumerate(_TERMS, start=1)
+    }
+
+
+def _solution_inlet(name: str, T: float) -> Table:
+    return stream(
+        Port(f"{name}_in", "solution"),
+        T=q.liquid_T(f"Temperature of the solution that enters the {name}", T),
+        x=q.salt_fraction(f"Salt in the solution that enters the {name}", 0.3),
+        m_flow=q.mass_flow(f"Solution flow through the {name}", 2.5),
+    )
+
+
+_COIL_INLET = stream(
+    Port("coil_in", "air"),
+    T=q.air_T("Temperature of the air that enters the cooling coil", 295.15),
+    w=q.air_w("Humidity ratio of the air in the cooling coil, which stays dry", 0.009),
+    m_flow=q.mass_flow("Flow of dry air through the cooling coil", 1.0),
+)
+
+
+def _demand(description: str, start: float) -> Variable:
+    return Variable("W", description, 0.0, q.HUGE, start, group="Demands")
+
+
+def _conductance(solution: str) -> Variable:
+    return Variable(
+        "W/K", f"Conductance between refrigerant and the solution that {solution}", 1.0, _MOST, 7e3
+    )
+
+
+def _outlet_T(name: str, medium: Medium) -> Variable:
+    return q.result_T(f"Temperature of the {medium} that leaves the {name}").at(Port(f"{name}_out", medium))
+
 
 class Compressor(NamedTuple):
-    """Described in heat_pump_unit.py."""
+    """A variable-speed compressor: the ideal cycle times an efficiency, or a maker's map."""
 
-    refrigerant: float
-    compressor_capacity: float
-    compressor_efficiency: float
-    compressor_least_speed: float
-    compressor_cycling_loss: float
-    least_lift: float
-    least_evaporating_T: float
-    most_evaporating_T: float
-    most_condensing_T: float
-    compressor_map_units: float
-    compressor_map_scale: float
-    capacity_map: Cubic
-    power_map: Cubic
+    refrigerant: Annotated[float, choice("The refrigerant", refrigerants.NAMES, "R410A")]
+    compressor_capacity: Annotated[
+        float,
+        Variable(
+            "W",
+            "Cooling at full speed, evaporating at 10 and condensing at 45 degC; not with a map",
+            1.0,
+            _MOST,
+            48e3,
+        ),
+    ]
+    compressor_efficiency: Annotated[
+        float,
+        Variable(
+            "1", "Isentropic work over electricity, motor and drive included; not with a map", 0.2, 0.9, 0.65
+        ),
+    ]
+    compressor_least_speed: Annotated[
+        float, Variable("1", "Share of full speed below which it cycles", 0.01, 1.0, 0.25)
+    ]
+    compressor_cycling_loss: Annotated[
+        float, Variable("1", "Share of its COP that it loses in the shortest cycles", 0.0, 0.5, 0.15)
+    ]
+    least_lift: Annotated[
+        float,
+        Variable(
+            "dK", "Least rise from evaporating to condensing temperature", refrigerants.LEAST_LIFT, 30.0, 15.0
+        ),
+    ]
+    least_evaporating_T: Annotated[
+        float,
+        Variable(
+            "K",
+            "Evaporating temperature at which the compressor stops",
+            refrigerants.LOWEST_EVAPORATING_T,
+            283.15,
+            268.15,
+        ),
+    ]
+    most_evaporating_T: Annotated[
+        float,
+        Variable(
+            "K",
+            "Evaporating temperature above which the valve throttles",
+            285.65,
+            refrigerants.HIGHEST_EVAPORATING_T,
+            298.15,
+        ),
+    ]
+    most_condensing_T: Annotated[
+        float,
+        Variable(
+            "K",
+            "Condensing temperature at which the compressor stops",
+            313.15,
+            refrigerants.HIGHEST_CONDENSING_T,
+            338.15,
+        ),
+    ]
+    compressor_map_units: Annotated[
+        float,
+        choice(
+            "Of the suction and discharge dew points S and D, and of capacity: degC and W, or degF and Btu/h",
+            MAP_UNITS,
+            "SI",
+        ).in_group(_MAP),
+    ]
+    compressor_map_scale: Annotated[
+        float,
+        Variable(
+            "1", "Factor on the map, as for several compressors or a higher speed", 1e-3, 1e4, 1.0, group=_MAP
+        ),
+    ]
+    capacity_map: Annotated[Cubic, _map_table("capacity")]
+    power_map: Annotated[Cubic, _map_table("power")]
 
 
 class FullSpeed(NamedTuple):
@@ -73,7 +205,7 @@ def has_map(compressor: Compressor) -> bool:
 
 @core
 def _mapped(compressor: Compressor, evaporating_T: float, condensing_T: float) -> tuple[float, float]:
-    """The cooling and the power [W] that the map gives at two dew points [K]."""
+    """Return the cooling and the power [W] that the map gives at two dew points [K]."""
     s, d, watts = evaporating_T - ZERO_CELSIUS, condensing_T - ZERO_CELSIUS, 1.0
     if compressor.compressor_map_units == _IP:
         s, d, watts = 32.0 + 1.8 * s, 32.0 + 1.8 * d, _WATTS_PER_BTUH
@@ -82,7 +214,7 @@ def _mapped(compressor: Compressor, evaporating_T: float, condensing_T: float) -
 
 @core
 def map_is_plausible(compressor: Compressor) -> bool:
-    """Whether a real compressor could do what the map says at the rated temperatures."""
+    """Say whether a real compressor could do what the map says at the rated temperatures."""
     cooling, power = _mapped(compressor, RATED_EVAPORATING_T, RATED_CONDENSING_T)
     ideal = power * refrigerants.ideal_cop(compressor.refrigerant, RATED_EVAPORATING_T, RATED_CONDENSING_T)
     return power > 0.0 and LEAST_EFFICIENCY * ideal <= cooling <= MOST_EFFICIENCY * ideal
@@ -90,7 +222,7 @@ def map_is_plausible(compressor: Compressor) -> bool:
 
 @inlined
 def at_full_speed(compressor: Compressor, evaporating_T: float, condensing_T: float) -> FullSpeed:
-    """At two dew points [K] within the range of properties/refrigerants.py.
+    """Return the cooling and the COP at two dew points [K] within the range of properties/refrigerants.py.
 
     A map that strays beyond the efficiency of any real compressor is held to that, and the status says so.
     """
@@ -110,34 +242,32 @@ def at_full_speed(compressor: Compressor, evaporating_T: float, condensing_T: fl
 
 @core
 def power_for(compressor: Compressor, full: FullSpeed, cooling: float) -> float:
-    """The power [W] for this mean cooling [W]. Below its least speed the compressor cycles, at a loss."""
+    """Return the power [W] for this mean cooling [W]. Below its minimum speed it cycles, at a loss."""
     running = min(cooling / (compressor.compressor_least_speed * full.cooling), 1.0)
     return cooling / (full.cop * (1.0 - compressor.compressor_cycling_loss * (1.0 - running)))
 
 
 @core
 def speed_within_envelope(compressor: Compressor, evaporating_T: float, condensing_T: float) -> float:
-    """The share of full speed that the two pressure limits allow."""
+    """Return the share of full speed that the two pressure limits allow at these dew points [K]."""
     by_suction = ramp(evaporating_T - compressor.least_evaporating_T, 0.0, UNLOADING_BAND)
     return by_suction * ramp(compressor.most_condensing_T - condensing_T, 0.0, UNLOADING_BAND)
 
 
-FULL_FAN_APPROACH = 12.0  # K between refrigerant and outdoor air, at which the outdoor fan reaches full speed
-DESIGN_DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
-_MINOR_SHARE = 0.05  # of the heat: an exchanger with less sets the temperature only for part of the time
-_HEAT_PER_COOLING = 1.4  # rejected at most, near the highest condensing temperature
-_LEAST = 1e-9  # W or W/K
-_ITERATIONS = 60
-
-
 class Exchangers(NamedTuple):
-    """Described in heat_pump_unit.py."""
+    """The evaporator, the condenser and the two coils."""
 
-    evaporator_UA: float
-    condenser_UA: float
-    coil_effectiveness: float
-    outdoor_coil_m_flow: float
-    outdoor_coil_dp: float
+    evaporator_UA: Annotated[float, _conductance("dries")]
+    condenser_UA: Annotated[float, _conductance("is regenerated")]
+    coil_effectiveness: Annotated[
+        float, Variable("1", "Effectiveness of each coil between refrigerant and air", 0.3, 0.99, 0.8)
+    ]
+    outdoor_coil_m_flow: Annotated[
+        float, Variable("kg/s", "Air through the outdoor coil at full speed", 1e-4, 1e4, 2.5).at(OUTDOOR_AIR)
+    ]
+    outdoor_coil_dp: Annotated[
+        float, Variable("Pa", "Air pressure drop of the outdoor coil at that flow", 0.0, 5e3, 100.0)
+    ]
 
 
 class HeatPump(NamedTuple):
@@ -146,28 +276,40 @@ class HeatPump(NamedTuple):
 
 
 class Request(NamedTuple):
-    """What a heat pump is given, and asked for. Described in heat_pump_unit.py."""
+    """What a heat pump is given, and asked for."""
 
-    evaporator_in: Solution
-    condenser_in: Solution
-    coil_in: Air
-    evaporator_demand: float
-    coil_demand: float
-    outdoor_demand: float
-    condenser_share: float
+    evaporator_in: Annotated[Solution, _solution_inlet("evaporator", 297.15)]
+    condenser_in: Annotated[Solution, _solution_inlet("condenser", 310.15)]
+    coil_in: Annotated[Air, _COIL_INLET]
+    evaporator_demand: Annotated[
+        float, _demand("Cooling asked of the evaporator; the default is all that speed_limit allows", _MOST)
+    ]
+    coil_demand: Annotated[float, _demand("Cooling asked of the cooling coil", 0.0)]
+    outdoor_demand: Annotated[float, _demand("Heat to take from outdoor air, for the condenser", 0.0)]
+    condenser_share: Annotated[
+        float,
+        Variable(
+            "1",
+            "Share of the rejected heat for the condenser; the rest goes outdoors",
+            0.0,
+            1.0,
+            1.0,
+            group="Demands",
+        ),
+    ]
 
 
 class Delivery(NamedTuple):
-    """Described in heat_pump_unit.py."""
+    """What a heat pump does."""
 
-    Q_evaporator: float
-    Q_coil: float
-    Q_condenser: float
-    P_compressor: float
-    P_fan: float
-    evaporating_T: float
-    condensing_T: float
-    compressor_speed: float
+    Q_evaporator: Annotated[float, q.positive("W", "Heat from the solution in the evaporator")]
+    Q_coil: Annotated[float, q.positive("W", "Heat from the air in the cooling coil")]
+    Q_condenser: Annotated[float, q.positive("W", "Heat to the solution in the condenser")]
+    P_compressor: Annotated[float, q.positive("W", "Power of the compressor")]
+    P_fan: Annotated[float, q.positive("W", "Power of the outdoor coil's fan")]
+    evaporating_T: Annotated[float, q.result_T("Evaporating dew point; outdoor_T at rest")]
+    condensing_T: Annotated[float, q.result_T("Condensing dew point; outdoor_T at rest")]
+    compressor_speed: Annotated[float, Variable("1", "Mean share of the compressor's full speed", 0.0, 1.0)]
 
 
 class Stream(NamedTuple):
@@ -218,7 +360,7 @@ class _Search(NamedTuple):
 
 @core
 def _narrowed(search: _Search, f: float, highest: float) -> _Search:
-    """After the function gave `f` at `search.x`. It goes no further than `highest`."""
+    """Return the search after its function gave `f` at `search.x`. It goes no further than `highest`."""
     x = search.x
     low, high = (x, search.high) if f > 0.0 else (search.low, x)
     slope = (f - search.last_f) / (x - search.last_x) if x != search.last_x else 0.0
@@ -242,21 +384,24 @@ def air_stream(effectiveness: float, inlet: Air) -> Stream:
 
 @core
 def sinks_of(compressor: Compressor, useful: Stream, share: float, most: float, outdoors: Stream) -> Sinks:
-    """Heat goes outdoors before the useful sink would drive the compressor into its pressure limit."""
+    """Return the sinks. Heat goes outdoors before the useful one would drive the compressor to its limit."""
     room = compressor.most_condensing_T - 1.5 * UNLOADING_BAND - useful.T
     return Sinks(useful, share, clip(useful.conductance * room, 0.0, most), outdoors)
 
 
 @core
 def _outdoor_approach(outdoors: Stream, heat: float) -> float:
-    """K. The fan's speed goes with the root of the heat [W], which balances its power against the lift."""
+    """Return the difference [K] between refrigerant and outdoor air that passes `heat` [W].
+
+    The fan's speed goes with the root of the heat, which balances its power against the lift.
+    """
     at_full_fan = heat / outdoors.conductance
     return max(at_full_fan, math.sqrt(at_full_fan * FULL_FAN_APPROACH))
 
 
 @core
 def outdoor_fan_speed(outdoors: Stream, heat: float, difference: float) -> float:
-    """The share of full speed that passes `heat` [W] across this difference [K] from the refrigerant."""
+    """Return the share of full speed that passes `heat` [W] across this difference [K]."""
     if heat <= 0.0:
         return 0.0
     return heat / (outdoors.conductance * max(difference, _outdoor_approach(outdoors, heat)))
@@ -264,7 +409,7 @@ def outdoor_fan_speed(outdoors: Stream, heat: float, difference: float) -> float
 
 @core
 def outdoor_fan_power(exchangers: Exchangers, efficiency: float, T: float, p: float, speed: float) -> float:
-    """W, by the fan laws, in air at T [K] and p [Pa]."""
+    """Return the outdoor fan's power [W] by the fan laws, in air at T [K] and p [Pa]."""
     volume = exchangers.outdoor_coil_m_flow * air.specific_volume(T, 0.0, p)
     return volume * exchangers.outdoor_coil_dp / efficiency * speed**3
 
@@ -278,7 +423,7 @@ def _weight(heat: float, total: float) -> float:
 def _cycle_at(
     compressor: Compressor, sinks: Sinks, evaporating_T: float, cooling: float, floor: float, T: float
 ) -> tuple[Cycle, float]:
-    """The cycle that condenses at T [K], and how much hotter [K] its condensers would have to be."""
+    """Return the cycle that condenses at T [K], and how much hotter [K] its condensers would have to be."""
     full = at_full_speed(compressor, evaporating_T, T)
     power = power_for(compressor, full, cooling)
     heat = cooling + power
@@ -292,7 +437,7 @@ def _cycle_at(
 
 @core
 def cycle_for(compressor: Compressor, sinks: Sinks, evaporating_T: float, cooling: float) -> Cycle:
-    """The cycle that takes up `cooling` [W] at `evaporating_T` [K], whatever speed that needs.
+    """Return the cycle that takes up `cooling` [W] at `evaporating_T` [K], whatever speed that needs.
 
     It condenses at least `least_lift` higher, as the expansion valve needs, and at most at its limit.
     """
@@ -311,7 +456,7 @@ def cycle_for(compressor: Compressor, sinks: Sinks, evaporating_T: float, coolin
 
 @core
 def _served(loads: _Loads, extent: float) -> _Loads:
-    """From 0 to 1, the same share of both demands for cooling; from 1 to 2, the outdoor coil's too."""
+    """Return the loads met: to an extent of 1 the same share of both for cooling, and to 2 the third."""
     cooling, outdoors = min(extent, 1.0), max(extent - 1.0, 0.0)
     return _Loads(cooling * loads.evaporator, cooling * loads.coil, outdoors * loads.outdoors)
 
@@ -338,7 +483,7 @@ def _cycle_with(
 
 @core
 def _spare(compressor: Compressor, cycle: Cycle, speed_limit: float, cooling: float) -> float:
-    """What the compressor could take up beyond `cooling` [W]."""
+    """Return what the compressor could take up beyond `cooling` [W]."""
     envelope = speed_within_envelope(compressor, cycle.evaporating_T, cycle.condensing_T)
     return speed_limit * envelope * cycle.full.cooling - cooling
 
@@ -347,7 +492,7 @@ def _spare(compressor: Compressor, cycle: Cycle, speed_limit: float, cooling: fl
 def _loads_of(
     compressor: Compressor, request: Request, evaporator: Stream, coil: Stream, sinks: Sinks
 ) -> _Loads:
-    """The demands, as far as any compressor could meet them. The outdoor coil stays free of frost."""
+    """Return the demands, as far as any compressor could meet them. The outdoor coil stays free of frost."""
     lowest, outdoors = compressor.least_evaporating_T, sinks.outdoors
     on_solution = clip(evaporator.conductance * (evaporator.T - lowest), 0.0, request.evaporator_demand)
     on_air = clip(coil.conductance * (coil.T - lowest), 0.0, request.coil_demand)
@@ -367,7 +512,7 @@ def deliver(
     fan_efficiency: float,
     speed_limit: float,
 ) -> tuple[Delivery, int]:
-    """What it does, and its status. The outdoor coil gets only what the demands for cooling leave."""
+    """Return what the heat pump does, and its status. The outdoor coil gets what the cooling leaves."""
     compressor, exchangers = pump
     evaporator = solution_stream(desiccant, exchangers.evaporator_UA, request.evaporator_in)
     coil = air_stream(exchangers.coil_effectiveness, request.coil_in)
@@ -416,218 +561,93 @@ def deliver(
 
 @core
 def heat_to_outdoors(delivery: Delivery) -> float:
-    """W, through the outdoor coil; negative where that makes up a deficit."""
+    """Return the heat [W] through the outdoor coil, which is negative where that makes up a deficit."""
     return delivery.Q_evaporator + delivery.Q_coil + delivery.P_compressor - delivery.Q_condenser
 
 
-_TERMS = ("1", "S", "D", "S^2", "S D", "D^2", "S^3", "D S^2", "S D^2", "D^3")
-_MAP = "Compressor map"
-_MOST = 1e9  # W or W/K
+PARAMETERS = in_group("Heat pump", table_of(HeatPump))
+REQUEST, DELIVERY = table_of(Request), table_of(Delivery)
+TO_OUTDOORS = q.signed("W", "Heat rejected by the outdoor coil; negative if it takes heat up")
+ELECTRICITY = q.total("J", "Electricity of the compressor, which is part of E_electric")
+COIL_HEAT = q.total("J", "Heat that the cooling coil takes from the air, which is part of E_air")
 
 
-def _map_table(quantity: str) -> Table:
-    return {
-        f"compressor_{quantity}_c{number}": Variable(
-            "1", f"Map of {quantity}: coefficient of {term}", -_MOST, _MOST, 0.0, group=_MAP
-        )
-        for number, term in enumerate(_TERMS, start=1)
-    }
+class _Inputs(NamedTuple):
+    request: Request
+    outdoor_T: Annotated[
+        float, q.air_T("Temperature of the air that enters the outdoor coil", 303.15).at(OUTDOOR_AIR)
+    ]
+    p: Annotated[float, q.PRESSURE]
+    speed_limit: Annotated[
+        float, q.share("Share of full speed that the compressor may use", 1.0).in_group("Demands")
+    ]
 
 
-_COMPRESSOR = fields_of(
-    Compressor,
-    refrigerant=choice("The refrigerant", refrigerants.NAMES, "R410A"),
-    compressor_capacity=Variable(
-        "W",
-        "Cooling at full speed, evaporating at 10 and condensing at 45 degC; not with a map",
-        1.0,
-        _MOST,
-        48e3,
-    ),
-    compressor_efficiency=Variable(
-        "1", "Isentropic work over electricity, motor and drive included; not with a map", 0.2, 0.9, 0.65
-    ),
-    compressor_least_speed=Variable("1", "Share of full speed below which it cycles", 0.01, 1.0, 0.25),
-    compressor_cycling_loss=Variable(
-        "1", "Share of its COP that it loses in the shortest cycles", 0.0, 0.5, 0.15
-    ),
-    least_lift=Variable(
-        "dK", "Least rise from evaporating to condensing temperature", refrigerants.LEAST_LIFT, 30.0, 15.0
-    ),
-    least_evaporating_T=Variable(
-        "K",
-        "Evaporating temperature at which the compressor stops",
-        refrigerants.LOWEST_EVAPORATING_T,
-        283.15,
-        268.15,
-    ),
-    most_evaporating_T=Variable(
-        "K",
-        "Evaporating temperature above which the valve throttles",
-        285.65,
-        refrigerants.HIGHEST_EVAPORATING_T,
-        298.15,
-    ),
-    most_condensing_T=Variable(
-        "K",
-        "Condensing temperature at which the compressor stops",
-        313.15,
-        refrigerants.HIGHEST_CONDENSING_T,
-        338.15,
-    ),
-    compressor_map_units=choice(
-        "Of the suction and discharge dew points S and D, and of capacity: degC and W, or degF and Btu/h",
-        MAP_UNITS,
-        "SI",
-    ).in_group(_MAP),
-    compressor_map_scale=Variable(
-        "1", "Factor on the map, as for several compressors or a higher speed", 1e-3, 1e4, 1.0, group=_MAP
-    ),
-    capacity_map=_map_table("capacity"),
-    power_map=_map_table("power"),
-)
-_EXCHANGERS = fields_of(
-    Exchangers,
-    evaporator_UA=Variable(
-        "W/K", "Conductance between refrigerant and the solution that dries", 1.0, _MOST, 7e3
-    ),
-    condenser_UA=Variable(
-        "W/K", "Conductance between refrigerant and the solution that is regenerated", 1.0, _MOST, 7e3
-    ),
-    coil_effectiveness=Variable(
-        "1", "Effectiveness of each coil between refrigerant and air", 0.3, 0.99, 0.8
-    ),
-    outdoor_coil_m_flow=Variable("kg/s", "Air through the outdoor coil at full speed", 1e-4, 1e4, 2.5).at(
-        OUTDOOR_AIR
-    ),
-    outdoor_coil_dp=Variable("Pa", "Air pressure drop of the outdoor coil at that flow", 0.0, 5e3, 100.0),
-)
-PARAMETERS = in_group("Heat pump", fields_of(HeatPump, compressor=_COMPRESSOR, exchangers=_EXCHANGERS))
+class _Outputs(NamedTuple):
+    delivery: Delivery
+    Q_outdoors: Annotated[float, TO_OUTDOORS]
+    evaporator_out_T: Annotated[float, _outlet_T("evaporator", "solution")]
+    condenser_out_T: Annotated[float, _outlet_T("condenser", "solution")]
+    coil_out_T: Annotated[float, _outlet_T("coil", "air")]
+    status: Annotated[float, q.STATUS]
 
 
-def _solution_inlet(name: str, T: float) -> Table:
-    port = Port(f"{name}_in", "solution")
-    inlet = fields_of(
-        Solution,
-        T=q.liquid_T(f"Temperature of the solution that enters the {name}", T),
-        x=q.salt_fraction(f"Salt in the solution that enters the {name}", 0.3),
-        m_flow=q.mass_flow(f"Solution flow through the {name}", 2.5),
-    )
-    return {f"{port.name}_{field}": variable.at(port) for field, variable in inlet.items()}
+RELEASED_PARAMETERS = """
+    refrigerant compressor_capacity compressor_efficiency compressor_least_speed compressor_cycling_loss
+    least_lift least_evaporating_T most_evaporating_T most_condensing_T compressor_map_units
+    compressor_map_scale compressor_capacity_c1 compressor_capacity_c2 compressor_capacity_c3
+    compressor_capacity_c4 compressor_capacity_c5 compressor_capacity_c6 compressor_capacity_c7
+    compressor_capacity_c8 compressor_capacity_c9 compressor_capacity_c10 compressor_power_c1
+    compressor_power_c2 compressor_power_c3 compressor_power_c4 compressor_power_c5 compressor_power_c6
+    compressor_power_c7 compressor_power_c8 compressor_power_c9 compressor_power_c10 evaporator_UA
+    condenser_UA coil_effectiveness outdoor_coil_m_flow outdoor_coil_dp
+"""
+_RELEASED = f"""
+    {RELEASED_PARAMETERS} fan_efficiency evaporator_in_T evaporator_in_x evaporator_in_m_flow condenser_in_T
+    condenser_in_x condenser_in_m_flow coil_in_T coil_in_w coil_in_m_flow evaporator_demand coil_demand
+    outdoor_demand condenser_share outdoor_T p speed_limit Q_evaporator Q_coil Q_condenser P_compressor
+    P_fan evaporating_T condensing_T compressor_speed Q_outdoors evaporator_out_T condenser_out_T coil_out_T
+    status
+"""
+_GIVEN = {"fan_efficiency": q.FAN_EFFICIENCY.in_group("Heat pump")} | as_inputs("Inlets", table_of(_Inputs))
+_LAYOUT = unit_layout(_RELEASED, PARAMETERS | _GIVEN, table_of(_Outputs))
+_PUMP, _INPUTS, _OUTPUTS = (_LAYOUT.places(names_in(record)) for record in (HeatPump, _Inputs, _Outputs))
+_FAN = _LAYOUT.index("fan_efficiency")
 
 
-def _air_inlet() -> Table:
-    port = Port("coil_in", "air")
-    inlet = fields_of(
-        Air,
-        T=q.air_T("Temperature of the air that enters the cooling coil", 295.15),
-        w=q.air_w("Humidity ratio of the air in the cooling coil, which stays dry", 0.009),
-        m_flow=q.mass_flow("Flow of dry air through the cooling coil", 1.0),
-    )
-    return {f"{port.name}_{field}": variable.at(port) for field, variable in inlet.items()}
+def _map_check(layout: Layout) -> Check:
+    """Return the check that refuses a compressor map which cannot be right."""
+    places = layout.places(names_in(Compressor))
+    error = protocol.error_code(protocol.IMPLAUSIBLE_MAP, layout.index("compressor_power_c1"))
+
+    @core
+    def check(values: Array, desiccant: float, all_models: bool | None) -> int:
+        compressor = unpack(Compressor, values, places)
+        return error if has_map(compressor) and not map_is_plausible(compressor) else 0
+
+    return check
 
 
-def _demand(description: str, start: float) -> Variable:
-    return Variable("W", description, 0.0, q.HUGE, start, group="Demands")
-
-
-REQUEST = fields_of(
-    Request,
-    evaporator_in=_solution_inlet("evaporator", 297.15),
-    condenser_in=_solution_inlet("condenser", 310.15),
-    coil_in=_air_inlet(),
-    evaporator_demand=_demand(
-        "Cooling asked of the evaporator; the default is all that speed_limit allows", _MOST
-    ),
-    coil_demand=_demand("Cooling asked of the cooling coil", 0.0),
-    outdoor_demand=_demand("Heat to take from outdoor air, for the condenser", 0.0),
-    condenser_share=Variable(
-        "1",
-        "Share of the rejected heat for the condenser; the rest goes outdoors",
-        0.0,
-        1.0,
-        1.0,
-        group="Demands",
-    ),
-)
-DELIVERY = fields_of(
-    Delivery,
-    Q_evaporator=q.positive("W", "Heat from the solution in the evaporator"),
-    Q_coil=q.positive("W", "Heat from the air in the cooling coil"),
-    Q_condenser=q.positive("W", "Heat to the solution in the condenser"),
-    P_compressor=q.positive("W", "Power of the compressor"),
-    P_fan=q.positive("W", "Power of the outdoor coil's fan"),
-    evaporating_T=q.result_T("Evaporating dew point; outdoor_T at rest"),
-    condensing_T=q.result_T("Condensing dew point; outdoor_T at rest"),
-    compressor_speed=Variable("1", "Mean share of the compressor's full speed", 0.0, 1.0),
-)
-TO_OUTDOORS = {"Q_outdoors": q.signed("W", "Heat rejected by the outdoor coil; negative if it takes heat up")}
-
-_LAYOUT = Layout()
-_DESICCANT = _LAYOUT.add("parameter", {"desiccant": q.DESICCANT.in_group("Desiccant")})
-_PUMP = _LAYOUT.add("parameter", PARAMETERS)
-_FAN = _LAYOUT.add("parameter", {"fan_efficiency": q.FAN_EFFICIENCY.in_group("Heat pump")})
-_REQUEST = _LAYOUT.add("input", in_group("Inlets", REQUEST))
-_OTHER_INPUTS = {
-    "outdoor_T": q.air_T("Temperature of the air that enters the outdoor coil", 303.15).at(OUTDOOR_AIR),
-    "p": q.PRESSURE,
-    "speed_limit": Variable(
-        "1", "Share of full speed that the compressor may use", 0.0, 1.0, 1.0, group="Demands"
-    ),
-}
-_LAYOUT.add("input", in_group("Inlets", _OTHER_INPUTS))
-_MEDIA: dict[str, Literal["air", "solution"]] = {
-    "evaporator": "solution",
-    "condenser": "solution",
-    "coil": "air",
-}
-_OUTLETS = {
-    f"{name}_out_T": q.result_T(f"Temperature of the {medium} that leaves the {name}").at(
-        Port(f"{name}_out", medium)
-    )
-    for name, medium in _MEDIA.items()
-}
-_OUTPUTS = _LAYOUT.add("output", DELIVERY | TO_OUTDOORS | _OUTLETS | {"status": q.STATUS})
-_CUSTOM = _LAYOUT.add("parameter", custom_desiccant.PARAMETERS)
-_OUTDOOR_T, _P, _SPEED_LIMIT = map(_LAYOUT.index, _OTHER_INPUTS)
-_EVAPORATOR_X, _CONDENSER_X = map(_LAYOUT.index, ("evaporator_in_x", "condenser_in_x"))
-_BOUNDS = _LAYOUT.bounds()
-_POWER_MAP = list(PARAMETERS).index("compressor_power_c1")
-
-
-@core
-def check_map(values: Array, index: int) -> int:
-    """The error code for a heat pump at `index` whose compressor map cannot be right."""
-    compressor = unpack(Compressor, values, index)
-    if has_map(compressor) and not map_is_plausible(compressor):
-        return protocol.error_code(protocol.IMPLAUSIBLE_MAP, index + _POWER_MAP)
-    return 0
+_check, _check_map = checker(_LAYOUT, ("evaporator_in_x", "condenser_in_x")), _map_check(_LAYOUT)
 
 
 @kernel
 def heat_pump_kernel(values: Array, action: int, duration: float) -> int:
-    desiccant = desiccant_in(values, _DESICCANT, _CUSTOM)
-    error = (
-        protocol.check_bounds(values, _BOUNDS)
-        or protocol.check_step(action, duration)
-        or custom_desiccant.check_given(values, _DESICCANT, _CUSTOM)
-        or protocol.check_concentration(values, desiccant, _EVAPORATOR_X)
-        or protocol.check_concentration(values, desiccant, _CONDENSER_X)
-        or check_map(values, _PUMP)
-    )
-    if error != 0:
+    desiccant, error = _check(values, action, duration)
+    if error := error or _check_map(values, desiccant, None):
         return error
-    pump, request = unpack(HeatPump, values, _PUMP), unpack(Request, values, _REQUEST)
-    delivery, bits = deliver(
-        desiccant, pump, request, values[_OUTDOOR_T], values[_P], values[_FAN], values[_SPEED_LIMIT]
+    pump, (request, outdoor_T, p, speed_limit) = (
+        unpack(HeatPump, values, _PUMP),
+        unpack(_Inputs, values, _INPUTS),
     )
+    delivery, bits = deliver(desiccant, pump, request, outdoor_T, p, values[_FAN], speed_limit)
     cooled = solution_after(desiccant, request.evaporator_in, 0.0, -delivery.Q_evaporator)
     heated = solution_after(desiccant, request.condenser_in, 0.0, delivery.Q_condenser)
     coil = request.coil_in
     coil_T = coil.T - delivery.Q_coil / max(coil.m_flow * air.specific_heat(coil.w), 1e-6)
-    for stream in (request.evaporator_in, cooled, request.condenser_in, heated):
-        bits |= solution.state_status(desiccant, stream.T, stream.x)
-    pack((delivery, heat_to_outdoors(delivery), cooled.T, heated.T, coil_T, bits), values, _OUTPUTS)
+    for each in (request.evaporator_in, cooled, request.condenser_in, heated):
+        bits |= solution.state_status(desiccant, each.T, each.x)
+    pack(_Outputs(delivery, heat_to_outdoors(delivery), cooled.T, heated.T, coil_T, bits), values, _OUTPUTS)
     return 0
 
 
@@ -637,6 +657,29 @@ HEAT_PUMP = Unit.from_layout(
     _LAYOUT,
     heat_pump_kernel,
 )
+
+
+class Installed(NamedTuple):
+    """A heat pump in a machine."""
+
+    pump: HeatPump
+    handed: Delivery  # by the host, to a balance of plant
+
+
+@core
+def delivery_of(
+    installed: Installed,
+    desiccant: float,
+    request: Request,
+    outdoor_T: float,
+    p: float,
+    fan_efficiency: float,
+    solved: bool | None,
+) -> tuple[Delivery, int]:
+    """Return what a machine's heat pump does, as `deliver` does. With `solved` None, it is the host's."""
+    if solved is None:
+        return installed.handed, 0
+    return deliver(desiccant, installed.pump, request, outdoor_T, p, fan_efficiency, 1.0)
 
 
 def parameters_of(sizes: Sizes) -> Array:
@@ -676,9 +719,14 @@ def _costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
     return {"exchangers": prices["capital_exchanger"] * exchanged} | costs
 
 
+_AT_REST = {name: 303.15 if output.unit == "K" else 0.0 for name, output in DELIVERY.items()}
 PART = Part(
+    PARAMETERS,
     _costs,
     ("capital_exchanger", "capital_compressor", "capital_coil"),
+    "heat_pump_",
     rates={"P_compressor_W": "E_compressor", "Q_coil_W": "E_coil"},
     energy_inflows=("P_compressor_W",),
+    component=Component(HEAT_PUMP, outlet_inputs("heat_pump_", HEAT_PUMP, _AT_REST), ("outdoor_T", "p")),
+    check=_map_check,
 )

@@ -1,10 +1,17 @@
-"""What a machine is told of each of its parts."""
+"""What a machine is told of each of its parts, and what the kernels of all units check alike."""
 
-from collections.abc import Callable, Mapping
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
-from ldfmu.core.jit import Array
+from ldfmu.core.jit import Array, core
+from ldfmu.properties.custom_data import desiccant_in
+from ldfmu.variables import custom_desiccant, protocol
+from ldfmu.variables import quantities as q
+from ldfmu.variables.ports import Port
+from ldfmu.variables.table import Layout, Table, as_inputs, names_in
+from ldfmu.variables.unit import Unit
 
 
 class Sizes(Protocol):
@@ -18,13 +25,93 @@ class Sizes(Protocol):
 Hourly = Mapping[str, Array]  # columns of hourly.csv; surely Q_heat_W, Q_cool_W and P_electric_W
 Prices = Mapping[str, float]  # by the capital_* keys of a case
 Costs = dict[str, float]  # installed costs, by their items in the summary's capital_costs
+Check = Callable[[Array, float, bool | None], int]  # (values, desiccant, all_models) -> 0 or an error code
+
+
+class Component(NamedTuple):
+    """How a part runs as an FMU of its own, wired to its machine's balance of plant."""
+
+    unit: Unit
+    outlets: Table  # the inputs of the balance of plant that take its outputs
+    shared: tuple[str, ...] = ()  # its inputs that take the machine's input of the same name
+    duty: str | None = None  # the output of the balance of plant that is 0 while it rests
 
 
 @dataclass(frozen=True)
 class Part:
-    """One piece of equipment in one machine."""
+    """One piece of equipment in one machine. It annotates the field of the machine that holds its record."""
 
+    variables: Table  # its parameters and inputs, by their names in the machine
     costs: Callable[[Sizes, Hourly, Prices], Costs]
     price_keys: tuple[str, ...]  # all that `costs` may read of the prices
+    prefix: str = ""  # of its names, which lets it appear twice
     rates: Mapping[str, str] = field(default_factory=dict)  # its columns of hourly.csv, each with its total
     energy_inflows: tuple[str, ...] = ()  # those of its columns that enter the machine's energy balance
+    component: Component | None = None  # without one, it belongs to the balance of plant
+    # The int fields of its record, each the start of a work array of this size, or of these values in a row.
+    blocks: Mapping[str, int | Table] = field(default_factory=dict)
+    check: Callable[[Layout], Check] | None = None  # of what the bounds alone cannot tell
+    model_check: Callable[[Layout], Check] | None = None  # likewise, and of whether the kernel has its model
+
+    def names_in(self, record: Any) -> list[str]:
+        """Return the machine's name for each number of the part's record."""
+        outlets = self.component.unit.by_name if self.component else ()
+        names = names_in(record)
+        names = [
+            n if n in self.variables and self.prefix + n not in self.variables else self.prefix + n
+            for n in names
+        ]
+        known = {*self.variables, *(self.prefix + name for name in (*self.blocks, *outlets))}
+        if unknown := [name for name in names if name not in known]:
+            raise TypeError(f"the part does not declare {', '.join(unknown)}, which {record.__name__} reads")
+        return names
+
+
+def outlet_inputs(prefix: str, unit: Unit, starts: Mapping[str, float], **changes: Any) -> Table:
+    """Return the inputs of a balance of plant that take those outputs of `unit` which `starts` names."""
+    table = {}
+    for name, start in starts.items():
+        output = unit.by_name[name]
+        port = output.port and Port(prefix + output.port.name, output.port.medium)
+        table[prefix + name] = dataclasses.replace(
+            output, description=f"{name} of the {unit.name}", start=start, port=port, **changes
+        )
+    return as_inputs("Responses of the components", table)
+
+
+def unit_layout(released: str, given: Table, outputs: Table) -> Layout:
+    """Return the layout of a part's own unit, as `Layout.frozen` does, with the desiccant's parameters."""
+    desiccant = {"desiccant": q.DESICCANT.in_group("Desiccant")} | custom_desiccant.PARAMETERS
+    return Layout.frozen(f"desiccant {released} {custom_desiccant.RELEASED}", desiccant | given, outputs)
+
+
+def checker(
+    layout: Layout, concentrations: Iterable[str], airs: Iterable[str] = ()
+) -> Callable[[Array, int, float], tuple[float, int]]:
+    """Return the function with which a kernel begins. That returns the desiccant, and 0 or an error code.
+
+    It checks the bounds and the step, these mass fractions against the desiccant's data, and the humidity of
+    these air streams against saturation. It passes over those that the layout lacks.
+    """
+    bounds, number, custom = layout.bounds(), layout.index("desiccant"), layout.index("custom_format")
+    fractions, pressure = layout.places(concentrations), int(layout.places(["p"])[0])
+    streams = layout.places(f"{air}_{name}" for air in airs for name in ("T", "w")).reshape(-1, 2)
+
+    @core
+    def check(values: Array, action: int, duration: float) -> tuple[float, int]:
+        desiccant = desiccant_in(values, number, custom)
+        error = (
+            protocol.check_bounds(values, bounds)
+            or protocol.check_step(action, duration)
+            or custom_desiccant.check_given(values, number, custom)
+        )
+        for index in fractions:
+            error = error or protocol.check_concentration(values, desiccant, index)
+        for row in range(len(streams)):
+            if error == 0 and streams[row, 0] != 0:
+                error = protocol.check_humidity(
+                    values, streams[row, 1], values[streams[row, 0]], values[pressure]
+                )
+        return desiccant, error
+
+    return check

@@ -1,6 +1,6 @@
 """What a system makes of the building's exhaust air, and of the heat that leaves its regenerator."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from ldfmu.contactors.contactor import given_up
 from ldfmu.contactors.streams import Air
@@ -8,22 +8,58 @@ from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip, ramp
 from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import air
+from ldfmu.variables import quantities as q
+from ldfmu.variables.ports import BUILDING_EXHAUST
+from ldfmu.variables.table import Variable, as_inputs, choice, in_group, stream, table_of
 
 REGENERATION_AIRS = ("outdoor", "exhaust")  # of the enumeration, which counts from 1
 PREHEAT_TIME = 60.0  # s, in which the exchanger round the regenerator warms through
 _EXHAUST = REGENERATION_AIRS.index("exhaust") + 1.0
 _PRICED_NTU = 0.7 / 0.3  # of a balanced counterflow exchanger with an effectiveness of 0.7
+_GROUP = "Exhaust air and heat recovery"
 _WORTH_RUNNING = 1e3  # J/kg of load that the wheel must spare, to run all of the time
 
 
-class Recovery(NamedTuple):
-    """Described in machine/interface.py."""
+def _effectiveness(what: str) -> Variable:
+    return Variable("1", f"Effectiveness of {what}", 0.0, 0.95, 0.0)
 
-    regeneration_air: float
-    exhaust_recovery: float
-    regenerator_recovery: float
-    recovery_dp: float
-    exhaust_duct_dp: float
+
+def _pressure_drop(of: str, start: float) -> Variable:
+    return Variable("Pa", f"Air pressure drop of {of}", 0.0, 5e3, start)
+
+
+class Recovery(NamedTuple):
+    regeneration_air: Annotated[
+        float,
+        choice(
+            "The air for the regenerator; outdoor air makes up what the exhaust lacks",
+            REGENERATION_AIRS,
+            "outdoor",
+        ),
+    ]
+    exhaust_recovery: Annotated[
+        float, _effectiveness("total heat recovery between the outdoor air and the exhaust")
+    ]
+    regenerator_recovery: Annotated[
+        float, _effectiveness("heat recovery from the regenerator's outlet air to its inlet")
+    ]
+    recovery_dp: Annotated[float, _pressure_drop("each side of either", 150.0)]
+    exhaust_duct_dp: Annotated[
+        float, _pressure_drop("the duct that leads the exhaust to the regenerator", 75.0)
+    ]
+
+
+PARAMETERS = in_group(_GROUP, table_of(Recovery))
+_EXHAUST_AIR = stream(
+    BUILDING_EXHAUST,
+    T=q.air_T("Temperature of the building's exhaust air", 297.15),
+    w=q.air_w("Humidity ratio of the building's exhaust air", 0.0105),
+    m_flow=q.mass_flow(
+        "Flow of dry exhaust air; no more is used than air_in_m_flow, which is the default", 1e4
+    ),
+)
+EXHAUST_INPUTS = as_inputs(_GROUP, _EXHAUST_AIR)
+PREHEAT = q.signed("dK", "Rise in the temperature of the regenerator's air, by heat recovery")  # a state
 
 
 class Wheel(NamedTuple):
@@ -38,16 +74,17 @@ class Wheel(NamedTuple):
 
 @core
 def _smaller(one: float, other: float) -> float:
-    """That which is nearer 0, or 0 if their signs differ."""
+    """Return the one that is nearer 0, or 0 if their signs differ."""
     return clip(one, min(other, 0.0), max(other, 0.0))
 
 
 @core
 def wheel_of(recovery: Recovery, inlet: Air, outdoors: Air, exhaust: Air, w_set: float, p: float) -> Wheel:
-    """It takes `exhaust_recovery` of the differences in temperature and humidity, on the smaller flow.
+    """Return what the wheel does to both airs, at a constant effectiveness and a pressure p [Pa].
 
-    It acts on outdoor air, so return air in `inlet` gains nothing. Exhaust beyond the process air's flow is
-    not used. Dampers bypass the wheel unless it lowers the load of cooling and drying to `w_set` [kg/kg].
+    It takes `exhaust_recovery` of the differences in temperature and humidity, on the smaller flow. It acts
+    on outdoor air, so return air in `inlet` gains nothing. Exhaust beyond the process air's flow is not
+    used. Dampers bypass the wheel unless it lowers the load of cooling and drying to `w_set` [kg/kg].
     """
     exhaust = Air(exhaust.T, exhaust.w, min(exhaust.m_flow, inlet.m_flow))
     if recovery.exhaust_recovery == 0.0 or exhaust.m_flow == 0.0:
@@ -69,13 +106,13 @@ def wheel_of(recovery: Recovery, inlet: Air, outdoors: Air, exhaust: Air, w_set:
 
 @core
 def exhaust_air_power(wheel: Wheel, p: float) -> float:
-    """The volume flow of the exhaust times its pressure drop in the wheel [W]."""
+    """Return the volume flow of the exhaust times its pressure drop in the wheel [W]."""
     return wheel.exhaust.m_flow * air.specific_volume(wheel.exhaust.T, wheel.exhaust.w, p) * wheel.dp
 
 
 @core
 def regeneration_air(recovery: Recovery, outdoors: Air, wheel: Wheel, p: float) -> Air:
-    """What the regenerator's fan draws: `outdoors`, or as much exhaust from the wheel as there is."""
+    """Return what the regenerator's fan draws: `outdoors`, or as much exhaust from the wheel as there is."""
     if recovery.regeneration_air != _EXHAUST:
         return outdoors
     exhaust = wheel.exhaust
@@ -89,19 +126,19 @@ def regeneration_air(recovery: Recovery, outdoors: Air, wheel: Wheel, p: float) 
 
 @core
 def preheated(drawn: Air, preheat: float) -> Air:
-    """The air that enters the regenerator, `preheat` [K] warmer than it was drawn."""
+    """Return the air that enters the regenerator, `preheat` [K] warmer than it was drawn."""
     return Air(drawn.T + clip(preheat, 0.0, 400.0 - drawn.T), drawn.w, drawn.m_flow)
 
 
 @core
 def preheat_rate(recovery: Recovery, drawn_T: float, leaving_T: float, preheat: float) -> float:
-    """K/s, while the regenerator runs. Only sensible heat is recovered, and only from warmer air."""
+    """Return the preheat's rate [K/s] while the regenerator runs. Only sensible heat of warmer air counts."""
     return (recovery.regenerator_recovery * max(leaving_T - drawn_T, 0.0) - preheat) / PREHEAT_TIME
 
 
 @core
 def regenerator_dp(recovery: Recovery) -> float:
-    """Pa that its fan gains: in the exhaust's duct, and in both sides of the exchanger round it."""
+    """Return the added drop [Pa] for the regenerator's fan: the duct, and both sides of its exchanger."""
     duct = recovery.exhaust_duct_dp if recovery.regeneration_air == _EXHAUST else 0.0
     return duct + (2.0 * recovery.recovery_dp if recovery.regenerator_recovery > 0.0 else 0.0)
 
@@ -129,4 +166,6 @@ def _costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
     return costs
 
 
-PART = Part(_costs, ("capital_exhaust_recovery", "capital_regenerator_recovery", "capital_exhaust_duct"))
+PART = Part(
+    PARAMETERS, _costs, ("capital_exhaust_recovery", "capital_regenerator_recovery", "capital_exhaust_duct")
+)

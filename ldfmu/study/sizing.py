@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ldfmu.case.reading import Case
 from ldfmu.errors import InputError, NoSolution, SimulationError
 from ldfmu.machine.duty import Conditions, Duty, Values, design_point
-from ldfmu.machine.losses import with_losses
+from ldfmu.machine.loop_sizing import with_losses
 from ldfmu.machine.specification import Specification
 from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.study.conditions import conditions_of

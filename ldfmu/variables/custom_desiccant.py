@@ -54,6 +54,7 @@ _TABLE = fields_of(
     crystallisation_T=_knots("T", "K", 600.0),
 )
 PARAMETERS = in_group(GROUP, {f"custom_{name}": variable for name, variable in _TABLE.items()})
+RELEASED = " ".join(PARAMETERS)  # their order is part of FORMAT, and a kernel reads them as one block
 
 
 @core

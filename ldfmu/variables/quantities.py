@@ -53,5 +53,14 @@ def positive(unit: str, description: str) -> Variable:
     return Variable(unit, description, 0.0, HUGE)
 
 
+def total(unit: str, description: str) -> Variable:
+    """Return a running total, which no input reaches directly."""
+    return signed(unit, f"{description}, since the start").depending_on()
+
+
+def share(description: str, start: float | None = None, minimum: float = 0.0) -> Variable:
+    return Variable("1", description, minimum, 1.0, start)
+
+
 def signed(unit: str, description: str) -> Variable:
     return Variable(unit, description, -HUGE, HUGE)

@@ -1,13 +1,13 @@
 """The variable tables: the one source of the XML, value references, case keys, bounds and port reference."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
 
-from ldfmu.core.jit import Array
+from ldfmu.core.jit import Array, Places
 from ldfmu.variables.ports import Port
 
 Causality = Literal["parameter", "input", "output", "local"]
@@ -48,13 +48,72 @@ def choice(description: str, choices: tuple[str, ...], start: str) -> Variable:
     return Variable("1", description, 1, len(choices), choices.index(start) + 1, choices, integer=True)
 
 
+def changed(variables: Mapping[str, Variable], prefix: str = "", **changes: Any) -> Table:
+    """Return the table with `prefix` before each name, and the same changes to each variable."""
+    return {prefix + name: dataclasses.replace(variable, **changes) for name, variable in variables.items()}
+
+
 def in_group(group: str, variables: Mapping[str, Variable]) -> Table:
-    """The table, with each variable that has no group yet put in this one."""
+    """Return the table with each variable that has no group yet put in this one."""
     return {name: variable.in_group(variable.group or group) for name, variable in variables.items()}
 
 
+def as_inputs(group: str, variables: Mapping[str, Variable]) -> Table:
+    """Return the table as `in_group` does, marked as inputs. Other settable variables are parameters."""
+    return changed(in_group(group, variables), causality="input")
+
+
+def with_starts(variables: Table, **starts: float) -> Table:
+    """Return the table with other start values for some of its variables."""
+    return variables | {name: dataclasses.replace(variables[name], start=at) for name, at in starts.items()}
+
+
+def stream(port: Port, **variables: Variable) -> Table:
+    """Return the variables of the stream at a port, each named after that."""
+    return changed(variables, f"{port.name}_", port=port)
+
+
+def annotations_of(record: Any) -> Iterator[tuple[str, Any, Any]]:
+    """Yield the name, the type and the annotation of each field of a named tuple.
+
+    A nested tuple with no annotation stands for its own fields. A number with none yields None.
+    """
+    for field, hint in record.__annotations__.items():
+        if get_origin(hint) is Annotated:
+            yield field, *get_args(hint)
+        elif hint in (float, int):
+            yield field, hint, None
+        else:
+            yield from annotations_of(hint)
+
+
+def names_in(record: Any) -> list[str]:
+    """Return the variable's name for each number of a named tuple, in order.
+
+    A number has its field's name. A nested tuple that is annotated with a table has the names of that, which
+    must end in its own, so that neither can be reordered alone. A part gives the names of its record itself.
+    """
+    names = []
+    for field, kind, note in annotations_of(record):
+        if isinstance(note, dict):
+            if len(note) != len(own := names_in(kind)) or not all(map(str.endswith, note, own)):
+                raise TypeError(f"the table of {field} does not match the fields of {kind.__name__}")
+            names += list(note)
+        else:
+            names += [field] if kind in (float, int) else note.names_in(kind)
+    return names
+
+
+def table_of(record: Any) -> Table:
+    """Return the variables with which the fields of a named tuple are annotated, singly or in tables."""
+    table: Table = {}
+    for field, _, note in annotations_of(record):
+        table |= note if isinstance(note, dict) else {field: note} if isinstance(note, Variable) else {}
+    return table
+
+
 def fields_of(record: Any, **variables: Variable | Table) -> Table:
-    """Variables for the fields of one of the core's named tuples, which a kernel reads or writes whole.
+    """Return the variables for a named tuple that is defined without them, checked against its fields.
 
     A field that is itself a named tuple takes a table, whose names are used as they are.
     """
@@ -66,12 +125,38 @@ def fields_of(record: Any, **variables: Variable | Table) -> Table:
     return flat
 
 
+def prefixed(prefix: str, names: str) -> str:
+    """Return the names, which are separated by white space, each with `prefix` before it."""
+    return " ".join(prefix + name for name in names.split())
+
+
 class Layout:
     """Hands out the indices of a unit's flat array. Index 0 stays empty: some hosts refuse that reference."""
 
     def __init__(self) -> None:
         self.variables: list[Variable] = []
         self.size = 1
+
+    @classmethod
+    def frozen(cls, released: str, given: Table, outputs: Table, local: Table | None = None) -> "Layout":
+        """Return a layout whose value references do not depend on the order of its tables.
+
+        `released` lists names in the order of their references, separated by white space. Other variables
+        follow those. `given` holds the parameters and the inputs.
+        """
+        declared = {
+            n: v if v.causality == "input" else dataclasses.replace(v, causality="parameter")
+            for n, v in given.items()
+        }
+        declared |= changed(outputs, causality="output") | changed(local or {}, causality="local")
+        if len(declared) < len(given) + len(outputs) + len(local or {}):
+            raise ValueError("a parameter, an input, an output or a state shares its name with another")
+        if gone := [name for name in released.split() if name not in declared]:
+            raise ValueError(f"the released variables {', '.join(gone)} are no longer declared")
+        layout = cls()
+        for name in dict.fromkeys([*released.split(), *declared]):
+            layout.add(declared[name].causality, {name: declared[name]})
+        return layout
 
     def add(
         self, causality: Causality, variables: Mapping[str, Variable], prefix: str = "", part: str = ""
@@ -81,7 +166,11 @@ class Layout:
         for name, variable in variables.items():
             self.variables.append(
                 dataclasses.replace(
-                    variable, name=prefix + name, part=part, causality=causality, reference=self.size
+                    variable,
+                    name=prefix + name,
+                    part=part or variable.part,
+                    causality=causality,
+                    reference=self.size,
                 )
             )
             self.size += 1
@@ -95,7 +184,12 @@ class Layout:
     def index(self, name: str) -> int:
         return next(variable.reference for variable in self.variables if variable.name == name)
 
+    def places(self, names: Iterable[str]) -> Places:
+        """Return the indices for `pack` and `unpack`. A name that the unit lacks reads the 0 at index 0."""
+        references = {variable.name: variable.reference for variable in self.variables}
+        return np.array([references.get(name, 0) for name in names], dtype=np.intp)
+
     def bounds(self) -> Array:
-        """For `protocol.check_bounds`: a row for each variable that a host can set."""
+        """Return the rows for `protocol.check_bounds`: one for each variable that a host can set."""
         settable = [v for v in self.variables if v.causality in ("parameter", "input")]
         return np.array([(v.reference, v.minimum, v.maximum, v.integer) for v in settable], dtype=float)

@@ -13,6 +13,7 @@ from ldfmu.variables.messages import bounds_message
 from ldfmu.variables.table import Causality, Layout, Variable
 
 Kernel = Callable[[Array, int, float], int]  # see protocol.py
+Values = dict[str, float]  # a unit's variables by name
 KernelChooser = Callable[[Array], Kernel]
 
 

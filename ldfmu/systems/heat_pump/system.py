@@ -1,34 +1,72 @@
-"""The heat-pump unit as a System."""
+"""The heat-pump unit as a System, with its remedies, its cautions and its design space."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
+from pathlib import Path
 
 from ldfmu.machine import heat_pump_sizing as pumps
-from ldfmu.machine.design_space import Span, around, loop_spans
+from ldfmu.machine.loop import SUMPS, diagram_streams
+from ldfmu.machine.loop_sizing import around, deeper_dehumidifier, loop_spans
 from ldfmu.machine.specification import Specification
-from ldfmu.machine.sumps import SUMPS
-from ldfmu.machine.system import System
-from ldfmu.parts import contactor, exchanger, heat_pump, heater, pump, recovery, sump
+from ldfmu.machine.system import Diagram, Lever, Span, System
 from ldfmu.parts.part import Hourly
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.systems.heat_pump import sizing
-from ldfmu.systems.heat_pump.diagram import DIAGRAM
-from ldfmu.systems.heat_pump.levers import levers
-from ldfmu.systems.heat_pump.units import HEAT_PUMP_LDCS
-from ldfmu.systems.heat_pump.wiring import ASSEMBLY
+from ldfmu.systems.heat_pump.equations import DECLARATION
+from ldfmu.systems.heat_pump.units import BALANCE_OF_PLANT, HEAT_PUMP_LDCS
 from ldfmu.units.shown import Units
+from ldfmu.variables.unit import Values
 
 _SOLUTION_SPAN = 4.0  # K either side of the sized temperature, for the optimiser
 _FAR_COLDER = 3.0  # K below supply_T
+_COLDEST_SOLUTION = 2  # degC
 
-PARTS = (
-    *map(contactor.part, SUMPS),
-    pump.part(*SUMPS),
-    exchanger.part("exchanger"),
-    *map(sump.part, SUMPS),
-    heat_pump.PART,
-    heater.PART,
-    recovery.PART,
-)
+
+def longest_exchange_step(starts: Mapping[str, float]) -> float:
+    """Return the longest step [s] at which the wired components follow the unit: a sump's turnover."""
+    unit = Specification(HEAT_PUMP_LDCS, dict(starts))
+    return min(300.0, *(unit[f"{side}_sump_mass"] / unit[f"{side}_sol_m_flow"] for side in SUMPS))
+
+
+def _remedies(unit: Specification, chosen: Collection[str]) -> list[Lever]:
+    """Return the changes that spare the condenser, which a drier set point would need hotter."""
+    deeper = deeper_dehumidifier(unit, chosen)
+    return [_colder_solution(unit), _higher_pressure(unit), _exhaust_air(unit), *deeper]
+
+
+def _colder_solution(unit: Specification) -> Lever:
+    now = min(unit["solution_T"], unit["supply_T"])
+
+    def words(change: Values, units: Units) -> str:
+        needed = units.text("T", change["solution_T"])
+        return (
+            f"Solution at {units.text('T', now)} dries to {units.text('w', unit['w_set'])} only if it is too "
+            f"strong for the condenser to regenerate: it takes solution_T = {needed}."
+        )
+
+    degrees = range(math.ceil(round(now - ZERO_CELSIUS, 6)) - 1, _COLDEST_SOLUTION - 1, -1)
+    return Lever([{"solution_T": ZERO_CELSIUS + degree} for degree in degrees], words)
+
+
+def _higher_pressure(unit: Specification) -> Lever:
+    def words(change: Values, units: Units) -> str:
+        now, needed = (units.text("T", values["most_condensing_T"]) for values in (unit, change))
+        return (
+            f"The compressor stops at a condensing temperature of {now}: it takes one that reaches {needed}."
+        )
+
+    now, highest = unit["most_condensing_T"], unit.unit.by_name["most_condensing_T"].maximum
+    degrees = range(math.floor(round(now - ZERO_CELSIUS, 6)) + 1, round(highest - ZERO_CELSIUS) + 1)
+    return Lever([{"most_condensing_T": min(ZERO_CELSIUS + degree, highest)} for degree in degrees], words)
+
+
+def _exhaust_air(unit: Specification) -> Lever:
+    def words(change: Values, units: Units) -> str:
+        return 'Outdoor air is too humid to regenerate with: it takes regeneration_air = "exhaust".'
+
+    exhaust = unit.unit.by_name["regeneration_air"].choices.index("exhaust") + 1.0
+    return Lever([] if unit["regeneration_air"] == exhaust else [{"regeneration_air": exhaust}], words)
 
 
 def _cautions(unit: Specification, hourly: Hourly, units: Units) -> Iterator[str]:
@@ -55,13 +93,14 @@ def _design_space(unit: Specification) -> dict[str, Span]:
     return spans | {"solution_T": Span(coldest, warmest)}
 
 
+ASSEMBLY = DECLARATION.assembly(BALANCE_OF_PLANT, longest_exchange_step)
 HEAT_PUMP_DRIVEN = System(
     name="heat_pump",
     unit=HEAT_PUMP_LDCS,
     sumps=SUMPS,
     sized_keys=sizing.SIZED_KEYS,
     size=sizing.size,
-    parts=PARTS,
+    parts=DECLARATION.parts,
     cautions=_cautions,
     columns={
         "compressor_speed": "compressor_speed",
@@ -69,9 +108,9 @@ HEAT_PUMP_DRIVEN = System(
         "evaporating_T_C": "evaporating_T",
         "condensing_T_C": "condensing_T",
     },
-    diagram=DIAGRAM,
+    diagram=Diagram(Path(__file__).with_name("equipment.html.jinja"), partial(diagram_streams, ASSEMBLY)),
     assembly=ASSEMBLY,
     yardstick="dx",
-    levers=levers,
+    levers=_remedies,
     design_space=_design_space,
 )

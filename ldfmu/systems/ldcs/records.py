@@ -1,106 +1,147 @@
-"""The loop's parameters, inputs, state and results. Each field is described in variables.py."""
+"""The parts and the variables of the heat-driven loop."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from ldfmu.contactors.streams import Air
-from ldfmu.core.jit import size_of
+from ldfmu.contactors.streams import Air, Solution, Water
+from ldfmu.machine import interface
+from ldfmu.machine.interface import Boundary, Totals
+from ldfmu.machine.loop import CONTROLS, SUMPS, Loop, LoopOutputs, Stored, inlet
+from ldfmu.parts import contactor, exchanger, pump, recovery, sump
+from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR, Contactor
+from ldfmu.parts.exchanger import WATER_COILS, Exchanger, WaterCoil
 from ldfmu.parts.recovery import Recovery
-from ldfmu.parts.sump import Contents
+from ldfmu.variables import quantities as q
+from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
+from ldfmu.variables.table import Table, Variable, choice, in_group, stream, table_of
+
+TIMINGS = ("any_time", "with_air")  # of the enumeration, which counts from 1
+_TIMING = "When weak solution is regenerated: whenever there is heat, or only while air is dried"
+_WATER_INPUTS = interface.HOT_WATER_INPUTS | interface.COOLING_WATER_INPUTS | interface.WATER_FLOW_INPUTS
 
 
-class Plant(NamedTuple):
-    x_start: float
-    dehumidifier_sump_mass: float
-    regenerator_sump_mass: float
-    dehumidifier_sump_T_start: float
-    regenerator_sump_T_start: float
-    dehumidifier_sol_m_flow: float
-    regenerator_sol_m_flow: float
-    regenerator_air_m_flow: float
-    exchange_share: float
-    heater_effectiveness: float
-    cooler_effectiveness: float
-    humidity_reserve: float
-    control_time: float
-    least_crystallisation_margin: float
-    least_fill: float
-    most_fill: float
-    pump_head: float
-    pump_efficiency: float
-    fan_efficiency: float
-    casing_dp: float
-    dehumidifier_water_m_flow: float
-    regenerator_water_m_flow: float
+def _internal_water(kind: str, side: str, port: Port) -> Variable:
+    return (
+        q.mass_flow(f"{kind} water through the {side} itself; 0 is adiabatic", 0.0)
+        .at(port)
+        .in_group(WATER_COILS)
+    )
 
 
-class Boundary(NamedTuple):
-    air_in_T: float
-    air_in_w: float
-    air_in_m_flow: float
-    outdoor_T: float
-    outdoor_w: float
-    p: float
-    w_set: float
+class WaterSupply(NamedTuple):
     hot_water_T: float
     heat_available: float
     cooling_water_T: float
-
-
-class WaterFlows(NamedTuple):
     hot_water_m_flow: float
     cooling_water_m_flow: float
 
 
-class Exhaust(NamedTuple):
-    """The building's exhaust, and what is done with it."""
+class Plant(NamedTuple):
+    """All but the components and the sumps."""
 
-    recovery: Recovery
-    air: Air
+    loop: Annotated[Loop, in_group(WATER_COILS, table_of(Loop))]
+    pumps: Annotated[pump.Pumps, pump.part(*SUMPS)]
+    heater: Annotated[WaterCoil, exchanger.HEATER]
+    cooler: Annotated[WaterCoil, exchanger.COOLER]
+    recovery: Annotated[Recovery, recovery.PART]
+    dehumidifier_water_m_flow: Annotated[float, _internal_water("Cooling", "dehumidifier", COOLING_WATER)]
+    regenerator_water_m_flow: Annotated[float, _internal_water("Hot", "regenerator", HOT_WATER)]
+    control_time: Annotated[
+        float,
+        Variable("s", "Time constant of the demand for regeneration", 10.0, 86400.0, 300.0, group=CONTROLS),
+    ]
+    regeneration_timing: Annotated[float, choice(_TIMING, TIMINGS, "any_time").in_group(CONTROLS)]
+    boundary: Annotated[Boundary, interface.AIR_INPUTS]
+    water: Annotated[WaterSupply, _WATER_INPUTS]
+    exhaust: Annotated[Air, interface.EXHAUST_INPUTS]
 
 
-class Responses(NamedTuple):
-    """What the three exchangers do to the streams that they are fed.
+# A balance of plant takes only air outlets and heat flows. The solution's share follows from the balances, so
+# the sumps conserve salt, water and energy even under a master that hands these over late.
+_DRIED = {"air_out_T": 304.5, "air_out_w": 0.008, "dp_air": 200.0, "Q_water": 0.0}
+_EXHAUSTED = {"air_out_T": 335.0, "air_out_w": 0.056, "dp_air": 140.0, "Q_water": 0.0}
+_DEHUMIDIFIER = contactor.part(
+    "dehumidifier", DEHUMIDIFIER, _DRIED, "dehumidifier_duty", ("air_in_m_flow", "p")
+)
 
-    Only air outlets and heat flows come back. The solution's share follows from the balances, so the
-    sumps conserve salt, water and energy even under a master that hands these over late.
-    """
 
-    exchanger_Q_flow: float
-    dehumidifier_air_out_T: float
-    dehumidifier_air_out_w: float
-    dehumidifier_dp_air: float
-    dehumidifier_Q_water: float
-    regenerator_air_out_T: float
-    regenerator_air_out_w: float
-    regenerator_dp_air: float
-    regenerator_Q_water: float
+class Machine(NamedTuple):
+    exchanger: Annotated[Exchanger, exchanger.part("exchanger")]
+    dehumidifier: Annotated[Contactor, _DEHUMIDIFIER]
+    regenerator: Annotated[
+        Contactor, contactor.part("regenerator", REGENERATOR, _EXHAUSTED, "regenerator_duty")
+    ]
+    dehumidifier_sump: Annotated[sump.Vessel, sump.part("dehumidifier", 300.0, 305.15)]
+    regenerator_sump: Annotated[sump.Vessel, sump.part("regenerator", 150.0, 328.15)]
+    plant: Plant
 
 
 class State(NamedTuple):
-    dehumidifier: Contents
-    regenerator: Contents
-    demand: float
-    preheat: float
+    stored: Stored
+    demand: Annotated[float, q.signed("1", "Demand for regeneration, from 0 to 1")]
+    preheat: Annotated[float, recovery.PREHEAT]
+
+
+class Integrals(NamedTuple):
+    state: State
+    flows: Totals
+    losses: sump.Losses
 
 
 class Outputs(NamedTuple):
-    air_out_T: float
-    air_out_w: float
-    water_removed: float
-    water_evaporated: float
-    Q_heat: float
-    Q_cool: float
-    P_electric: float
-    x_dehumidifier: float
-    x_regenerator: float
-    T_dehumidifier: float
-    T_regenerator: float
-    M_dehumidifier: float
-    M_regenerator: float
-    dehumidifier_duty: float
-    regenerator_duty: float
-    crystallisation_margin: float
-    status: float
+    loop: LoopOutputs
+    regenerator_duty: Annotated[
+        float, q.share("Share of the time in which the regenerator's fan and heater run")
+    ]
 
 
-STATES = size_of(State)
+def _solution(name: str, target: str, supply: str = "") -> Table:
+    """Return the outputs for a stream of solution. The water `supply` reaches only its temperature."""
+    inputs = ("exchanger_Q_flow", f"{supply}_T", f"{supply}_m_flow") if supply else ()
+    return stream(
+        Port(name, "solution"),
+        T=q.result_T(f"Temperature of the solution for {target}").depending_on(*inputs),
+        x=q.result_x(f"Salt in the solution for {target}").depending_on(),
+        m_flow=q.positive("kg/s", f"Solution flow for {target}, while it runs").depending_on(),
+    )
+
+
+def _water(side: str, supply: str) -> Table:
+    """Return the outputs for a contactor's internal water."""
+    flow = q.positive("kg/s", f"Internal water flow for the {side.title()}, while air goes through it")
+    return stream(
+        Port(f"{side}_water_in", "water"),
+        T=q.result_T(f"Temperature of the internal water for the {side.title()}").depending_on(f"{supply}_T"),
+        m_flow=flow.depending_on("exchanger_Q_flow", f"{supply}_T", f"{supply}_m_flow"),
+    )
+
+
+def _air(side: str) -> Table:
+    """Return the outputs for the temperature and the humidity of a contactor's air."""
+    table = inlet(
+        f"{side}_air_in", "air", f"the {side.title()}", (*interface.AIR_INPUTS, *interface.EXHAUST_INPUTS)
+    )
+    return {name: variable for name, variable in table.items() if not name.endswith("m_flow")}
+
+
+class AirState(NamedTuple):
+    T: float
+    w: float
+
+
+_AIR_FLOW = q.positive("kg/s", "Dry air for the Regenerator, while it runs").at(
+    Port("regenerator_air_in", "air")
+)
+
+
+class Inlets(NamedTuple):
+    """What the balance of plant sends to the components."""
+
+    hot: Annotated[Solution, _solution("exchanger_hot_in", "the exchanger's hot side")]
+    cold: Annotated[Solution, _solution("exchanger_cold_in", "the exchanger's cold side")]
+    dehumidifier: Annotated[Solution, _solution("dehumidifier_sol_in", "the Dehumidifier", "cooling_water")]
+    regenerator: Annotated[Solution, _solution("regenerator_sol_in", "the Regenerator", "hot_water")]
+    cooling_water: Annotated[Water, _water("dehumidifier", "cooling_water")]
+    hot_water: Annotated[Water, _water("regenerator", "hot_water")]
+    process_air: Annotated[AirState, _air("dehumidifier")]
+    regenerator_air: Annotated[AirState, _air("regenerator")]
+    regenerator_air_in_m_flow: Annotated[float, _AIR_FLOW.depending_on()]

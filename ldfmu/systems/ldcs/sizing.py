@@ -12,11 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldfmu.machine.contactor_sizing import (
+from ldfmu.machine.duty import Duty, Values, driest_supply
+from ldfmu.machine.interface import UNMET
+from ldfmu.machine.loop_sizing import (
     CONTACTOR_KEYS,
     DEPTHS,
     Aim,
     charge_for,
+    deeper_dehumidifier,
     dimensions,
     least_depth,
     least_sufficient,
@@ -24,13 +27,10 @@ from ldfmu.machine.contactor_sizing import (
     with_contactor,
     with_regenerator,
 )
-from ldfmu.machine.duty import Duty, Values, driest_supply
-from ldfmu.machine.interface import UNMET
-from ldfmu.machine.oversizing import deeper_dehumidifier
 from ldfmu.machine.recovered_air import point_after_wheel, recovered_air
 from ldfmu.machine.specification import Specification
 from ldfmu.machine.system import Lever
-from ldfmu.systems.ldcs.regeneration import ABOVE_COOLING, MOST_DUTY_WITHOUT_AIR, STOP_RESERVE
+from ldfmu.systems.ldcs.equations import ABOVE_COOLING, MOST_DUTY_WITHOUT_AIR, STOP_RESERVE
 from ldfmu.units.definitions import DAY
 from ldfmu.units.shown import Units
 
@@ -62,7 +62,7 @@ class _Storage(NamedTuple):
 
 
 def size(loop: Specification, duty: Duty) -> Specification:
-    """The specification with every size. A complete one comes back as it is."""
+    """Return the specification with every size. A complete one comes back as it is."""
     if loop.given.keys() >= {*SIZED_KEYS, *wall_keys(loop)}:
         return loop
     point, storage = duty.design_point, _storage_needed(loop, duty)
@@ -91,7 +91,7 @@ def size(loop: Specification, duty: Duty) -> Specification:
     most_air = ratios[-1]
 
     def target(driest: float) -> float:
-        """Where the margin or the set point is out of reach, sizing stops where more gains little."""
+        """Return the humidity to size for. Where the margin is out of reach, more equipment gains little."""
         return max(_DRIED_TO * w_set, (driest + w_set) / 2.0, driest + _LAST_GAIN)
 
     if supply_w(depth, most_air) > _DRIED_TO * w_set:
@@ -130,8 +130,8 @@ def _least_air_ratio(
     return least_sufficient(ratios[max(too_little, 0) : enough + 1], lambda ratio: supply_w(ratio) - target)
 
 
-def beyond_the_rules(loop: Specification, chosen: Collection[str]) -> list[Lever]:
-    """Sizes above those that `size` has chosen, also past its limits."""
+def oversizing_remedies(loop: Specification, chosen: Collection[str]) -> list[Lever]:
+    """Return the sizes above those that `size` has chosen, also past its limits."""
     air_flow, levers = "regenerator_air_m_flow", deeper_dehumidifier(loop, chosen)
 
     def for_air(change: Values, units: Units) -> str:

@@ -3,13 +3,15 @@
 import functools
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ldfmu.machine.duty import Values, driest_supply
+from ldfmu.machine.loop import SUMPS
 from ldfmu.machine.specification import Specification
-from ldfmu.machine.sumps import SUMPS
+from ldfmu.machine.system import Lever, Span
 from ldfmu.properties import air, solution
+from ldfmu.units.shown import Units
 
 DEPTHS = [round(0.1 * tenths, 1) for tenths in range(3, 25)]  # m along the air
 CONTACTOR_KEYS = tuple(
@@ -160,3 +162,66 @@ def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Spe
     loop = with_contactor(loop, "regenerator", loop["regenerator_air_m_flow"], depth, point)
     exchanged = over_default(loop, "regenerator_sol_m_flow") * over_default(loop, "exchange_share")
     return loop.with_size("exchanger_UA", loop.default("exchanger_UA") * exchanged)
+
+
+_PIPE_LENGTH, _PIPE_VELOCITY, _INSULATION = 10.0, 1.0, 0.025  # m, m/s, m
+
+
+def with_losses(machine: Specification, sumps: Iterable[str], U: float) -> Specification:
+    """Fills in the conductances that are left open, for insulation that passes U [W/(m2 K)].
+
+    A sump is a cube that holds its highest level, and each has one circuit of pipe.
+    """
+    density = solution.density(machine["desiccant"], 300.0, solution.limits(machine["desiccant"]).usual_x)
+    for sump in sumps:
+        if f"{sump}_sump_UA" in machine.unit.settable:
+            volume = machine[f"{sump}_sump_mass"] * machine["most_fill"] / density
+            bore = math.sqrt(machine[f"{sump}_sol_m_flow"] / density / _PIPE_VELOCITY * 4.0 / math.pi)
+            machine = machine.with_size(f"{sump}_sump_UA", U * 6.0 * volume ** (2.0 / 3.0))
+            pipe_area = math.pi * (bore + 2.0 * _INSULATION) * _PIPE_LENGTH
+            machine = machine.with_size(f"{sump}_pipe_UA", U * pipe_area)
+    return machine
+
+
+_DEEPEST = 5.0  # m
+
+
+def deeper_dehumidifier(machine: Specification, chosen: Collection[str]) -> list[Lever]:
+    """Return the depths beyond the one that sizing chose, or nothing if the case gives the depth."""
+    depth = dimensions(machine, "dehumidifier").depth
+
+    def words(change: Values, units: Units) -> str:
+        limit, needed = units.text("length", DEPTHS[-1]), units.text("length", change[depth])
+        if change[depth] < DEPTHS[-1]:
+            return f"Sizing chose too shallow a dehumidifier: it takes {depth} = {needed}."
+        return (
+            f"Sizing stops at its limit of {limit} for the dehumidifier's depth: it takes {depth} = {needed}."
+        )
+
+    tenths = range(math.floor(round(10 * machine[depth], 6)) + 1, round(10 * _DEEPEST) + 1)
+    return [Lever([{depth: count / 10} for count in tenths], words)] if depth in chosen else []
+
+
+def around(machine: Specification, name: str, least: float, most: float, *holds: str) -> dict[str, Span]:
+    """From `least` to `most` times the sized value, within the key's own range."""
+    variable = machine.unit.settable[name]
+    low, high = (float(f"{machine[name] * factor:.3g}") for factor in (least, most))
+    return {name: Span(max(low, variable.minimum), min(high, variable.maximum), holds)}
+
+
+def loop_spans(machine: Specification) -> dict[str, Span]:
+    """Of two contactors and a solution heat exchanger.
+
+    The effectiveness of a heater or a cooler is left out, since no price follows it.
+    """
+    spans, face = {}, dimensions(machine, "dehumidifier")
+    for side in SUMPS:
+        depth = dimensions(machine, side).depth
+        # Without an area, or with a given NTU, less depth would cost less and lose nothing.
+        if dries_by_area(machine, side):
+            spans[depth] = Span(min(DEPTHS[0], machine[depth]), max(DEPTHS[-1], machine[depth]))
+        spans |= around(machine, f"{side}_sol_m_flow", 0.4, 2.0)
+    if dries_by_area(machine, "dehumidifier"):
+        spans |= around(machine, face.across, 0.5, 2.0, face.width)
+    spans |= around(machine, "regenerator_air_m_flow", 0.4, 2.0)
+    return spans | around(machine, "exchanger_UA", 0.25, 4.0) | around(machine, "exchange_share", 0.25, 4.0)
