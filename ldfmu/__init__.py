@@ -25,7 +25,7 @@ _HOMES = {
     "optimise": "ldfmu.optimiser.run",
     "rate": "ldfmu.rig.rating",
     "regenerator": "ldfmu.api.components",
-    "run": "ldfmu.study.run",
+    "run": "ldfmu.api.run",
     "solution_heat_exchanger": "ldfmu.api.components",
     "solution_properties": "ldfmu.api.components",
     "sweep": "ldfmu.sweeps.run",
@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from ldfmu.api.components import dehumidifier, regenerator, solution_heat_exchanger, solution_properties
     from ldfmu.api.fields import contactor_fields
     from ldfmu.api.listing import correlation, models
+    from ldfmu.api.run import run
     from ldfmu.api.status import describe_status
     from ldfmu.case.reading import load_case
     from ldfmu.case.writing import init
@@ -64,7 +65,6 @@ if TYPE_CHECKING:
     from ldfmu.optimiser.run import optimise
     from ldfmu.rig.fitting import fit
     from ldfmu.rig.rating import rate
-    from ldfmu.study.run import run
     from ldfmu.sweeps.run import sweep
 else:
 

@@ -1,5 +1,6 @@
 """The import paths of earlier releases, which lead to the modules' present homes."""
 
+import functools
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
@@ -8,21 +9,31 @@ from types import ModuleType
 # A module or folder that is not listed has moved with the folder that held it.
 MOVED = {
     "annual": "study",
+    "annual.coils": "parts.coil",
+    "annual.costs": "economics.ledger",
+    "annual.custom_cautions": "study.cautions",
+    "annual.dx_yardstick": "baselines.dx",
+    "annual.recovery": "study.results",
     "annual.report": "report",
+    "annual.run": "api.run",
+    "annual.shortfall": "study.remedies",
+    "annual.trials": "study.remedies",
+    "annual.yardstick": "baselines.overcooling",
     "components": "parts",
     "components.contactor_unit": "parts.contactor",
     "components.correlation_parameters": "parts.contactor",
     "components.model_parameters": "parts.contactor",
     "components.exchanger_unit": "parts.exchanger",
     "components.heat_pump_compressor": "parts.heat_pump",
+    "components.heat_pump_dx": "baselines.dx_cycle",
     "components.heat_pump_unit": "parts.heat_pump",
     "hosts.energyplus": "energyplus_host",
+    "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
     "io.units": "units.definitions",
-    "systems.dx_unit": "baselines.dx_unit",
+    "systems.dx_unit": "baselines.dx",
 }
 _REGROUPED = {
-    ("annual", "baselines"): "coils dx_yardstick recovery yardstick",
-    ("annual", "economics"): "costs equipment ranges verdict",
+    ("annual", "economics"): "equipment ranges verdict",
     ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
     "summary_rows table workbook",
     ("io", "units"): "currency pint_units quantities shown",
@@ -50,6 +61,9 @@ class MovedModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        # A folder stays an empty package, or Python would load its files again under their old names.
-        if module.__spec__ and not hasattr(module, "__path__"):
-            sys.modules[module.__name__] = module.__spec__.loader_state
+        home = vars(module)["__spec__"].loader_state
+        if hasattr(module, "__path__"):
+            # A folder stays an empty package, or Python would load its files again under their old names.
+            vars(module)["__getattr__"] = functools.partial(getattr, home)
+        else:
+            sys.modules[module.__name__] = home

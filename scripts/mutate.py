@@ -64,7 +64,7 @@ AREAS = {
     "properties": (["properties/**/*.py"], [QUICK, *RECORDS]),
     "contactors": (["contactors/**/*.py", "correlations/**/*.py"], [QUICK, CONTACTORS, *RECORDS]),
     "plant": (["parts/**/*.py", "machine/**/*.py", "systems/**/*.py"], [QUICK, LOOP, RECORDED_YEARS]),
-    "costs": (["baselines/coils.py", "economics/costs.py", "economics/verdict.py"], [COSTS, RECORDED_YEARS]),
+    "costs": (["parts/coil.py", "baselines/overcooling.py", "economics/[lprv]*.py"], [COSTS, RECORDED_YEARS]),
 }
 CPU_LIMIT = {True: 60, False: 240}  # s for one stage of one fault, interpreted or not
 LONGEST_TEST = 3.0  # s; one that takes longer when it is interpreted is left out of that stage

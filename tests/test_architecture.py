@@ -10,8 +10,8 @@ PACKAGE = Path(ldfmu.__file__).parent
 # Each imports only from itself and from those before it.
 LAYERS = (
     *("_moved", "errors", "progress", "core", "properties", "correlations", "contactors", "units", "io"),
-    *("tables", "weather", "variables", "parts", "machine", "systems", "case", "export", "hosts"),
-    *("economics", "baselines", "study", "report", "energyplus_host", "sweeps", "optimiser", "api", "rig"),
+    *("tables", "weather", "variables", "parts", "machine", "systems", "economics", "baselines"),
+    *("case", "export", "hosts", "study", "report", "energyplus_host", "sweeps", "optimiser", "api", "rig"),
     *("cli", "__main__"),
 )
 SOURCES = {

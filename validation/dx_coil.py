@@ -16,10 +16,10 @@ import numpy as np
 import pyenergyplus
 from scipy.optimize import brentq
 
-from ldfmu.baselines.dx_unit import Tasks, operate, sized_like
-from ldfmu.machine.specification import Specification
+from ldfmu import load_case
+from ldfmu.baselines.baseline import Task
+from ldfmu.baselines.dx import DirectExpansion
 from ldfmu.properties import air
-from ldfmu.systems.heat_pump.units import HEAT_PUMP_LDCS
 from ldfmu.weather import read_weather
 
 SITES = ("Miami", "Chicago", "Phoenix")
@@ -80,8 +80,8 @@ def rating(unit, speed):
     w = air.from_wet_bulb(RATED_T, RATED_WET_BULB, SEA_LEVEL)
 
     def at(supply_T, supply_w):
-        task = Tasks(*np.array([[RATED_T, w, 1.0, supply_T, supply_w, RATED_OUTDOOR_T, SEA_LEVEL]]).T)
-        return {name: float(series[0]) for name, series in operate(unit, task).items()}
+        task = Task(*np.array([[RATED_T, w, 1.0, supply_T, supply_w, RATED_OUTDOOR_T, SEA_LEVEL]]).T)
+        return {name: float(series[0]) for name, series in unit.operate(task).items()}
 
     def without_reheat(supply_w):
         return at(at(RATED_T, supply_w)["coil_T"], supply_w)
@@ -132,10 +132,10 @@ def both_years(site):
     weather = read_weather(path)
     T, w = weather.T, weather.w
     supply_w = np.minimum(w, SUPPLY_W)
-    tasks = Tasks(T, w, np.ones_like(T), np.minimum(T, SUPPLY_T), supply_w, T, weather.p)
-    unit = sized_like(Specification(HEAT_PUMP_LDCS), tasks)
+    tasks = Task(T, w, np.ones_like(T), np.minimum(T, SUPPLY_T), supply_w, T, weather.p)
+    unit = DirectExpansion(load_case(), tasks)
     # EnergyPlus's coil has no reheat, so ours gets none either.
-    found = operate(unit, tasks._replace(supply_T=operate(unit, tasks)["coil_T"]))
+    found = unit.operate(tasks._replace(supply_T=unit.operate(tasks)["coil_T"]))
     ours = found["P_compressor"] + found["P_fan"], found["Q_cool"], (w - supply_w) * air.LATENT_HEAT
     return [float(rate.sum()) / 1e3 for rate in ours], energyplus_year(unit, path, float(weather.p.mean()))
 

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ldfmu.baselines.baseline import Baseline
+from ldfmu.baselines.registry import BASELINES, checked_names
 from ldfmu.case.desiccant_table import (
     DesiccantTable,
     read_desiccant,
@@ -19,9 +21,11 @@ from ldfmu.case.desiccant_table import (
 )
 from ldfmu.case.settings import COLLECTOR, HEAT_SOURCES, RECOVERY_PARTS, SETTINGS, WATER_PLANT, window_keys
 from ldfmu.case.tables import COLUMN_KEYS, DESICCANT_KEYS, TABLE_KEYS, checked_entry
+from ldfmu.economics.ledger import Settings
 from ldfmu.errors import InputError, suggestion
 from ldfmu.io.text import read_text
 from ldfmu.machine import interface
+from ldfmu.machine.specification import Specification
 from ldfmu.machine.system import System
 from ldfmu.progress import log
 from ldfmu.properties.solution import CUSTOM
@@ -44,26 +48,28 @@ _TOO_DEEP = re.compile(
 )
 # The keys that hold no value of a variable. They are read first, in this order: a newer file's unknown keys
 # are not the cause to report, and the system decides which other keys there are.
-_HEAD_KEYS = ("format", "system", "weather", *DESICCANT_KEYS, "desiccant_table", *TABLE_KEYS)
+_HEAD_KEYS = ("format", "system", "baselines", "weather", *DESICCANT_KEYS, "desiccant_table", *TABLE_KEYS)
 _WRAP_AROUND = ("yardstick_wrap_around_dp", "capital_wrap_around")
+_BASELINE_SETTINGS = [key for kind in BASELINES.values() for key in kind.settings]
 _TIMED_KEYS = [key for name in ("schedule", "heat") for key in window_keys(name) if "month" not in key]
 # What a word processor or a web page makes of spaces and quotes.
 _PASTED = str.maketrans("\u00a0\u201c\u201d\u2018\u2019", " \"\"''")
 
 
 @functools.cache
-def _variables_of(system_name: str) -> Table:
+def _variables_of(system_name: str, baselines: tuple[str, ...]) -> Table:
     own = registry.system_named(system_name).unit.settable  # with supply_T, if it cools its air itself
-    return own | {name: setting for name, setting in SETTINGS.items() if name not in own}
+    others = SETTINGS | {key: v for name in baselines for key, v in BASELINES[name].parameters.items()}
+    return own | {name: variable for name, variable in others.items() if name not in own}
 
 
 @functools.cache
-def _keys_by_folded(system_name: str) -> dict[str, str]:
-    return {name.casefold(): name for name in (*_variables_of(system_name), *_HEAD_KEYS)}
+def _keys_by_folded(system_name: str, baselines: tuple[str, ...]) -> dict[str, str]:
+    return {name.casefold(): name for name in (*_variables_of(system_name, baselines), *_HEAD_KEYS)}
 
 
 @dataclass(frozen=True)
-class Case(Mapping[str, Any]):
+class Case(Settings):
     """`case[key]` is a value in SI units: the given one, or else the default.
 
     As a mapping it lists only what is given, so `{**case, key: value}` leaves open what the case left open.
@@ -76,6 +82,7 @@ class Case(Mapping[str, Any]):
     tables: dict[str, Any] = field(default_factory=dict)  # those of TABLE_KEYS that are given
     weather_frame: Source | None = None  # in place of `weather`
     desiccant_table: DesiccantTable | None = None  # its fit is in `given`, which is all that a unit needs
+    baselines: tuple[str, ...] = ()  # as given; with none, the system's usual one serves
 
     def __getitem__(self, key: str) -> Any:
         name = key if key in self.variables else self.known_key(key)
@@ -98,7 +105,8 @@ class Case(Mapping[str, Any]):
     @property
     def _head(self) -> dict[str, Any]:
         weather = {"weather": self.weather_source} if self.weather_source else {}
-        return {"system": self.system_name, **weather, **self.tables}
+        baselines = {"baselines": list(self.baselines)} if self.baselines else {}
+        return {"system": self.system_name, **baselines, **weather, **self.tables}
 
     @property
     def weather_source(self) -> Path | Source | None:
@@ -110,9 +118,19 @@ class Case(Mapping[str, Any]):
         return registry.system_named(self.system_name)
 
     @property
+    def machine(self) -> Specification:
+        """Return the parameters and inputs of the system's unit."""
+        return Specification(self.system.unit, self.starts)
+
+    @property
+    def rivals(self) -> list[type[Baseline]]:
+        """Return the kinds of baseline to compare with. The first is the yardstick."""
+        return [BASELINES[name] for name in self.baselines or (self.system.yardstick,)]
+
+    @property
     def variables(self) -> Table:
-        """By key: the parameters and inputs of the system, then the settings of the study."""
-        return _variables_of(self.system_name)
+        """Return by key the system's parameters and inputs, the study's settings and the baselines' keys."""
+        return _variables_of(self.system_name, self.baselines)
 
     def default(self, key: str) -> float:
         return float(self.variables[key].start or 0.0)
@@ -129,7 +147,7 @@ class Case(Mapping[str, Any]):
 
     def known_key(self, key: str) -> str:
         """The key's own spelling."""
-        folded, known = _folded(key), _keys_by_folded(self.system_name)
+        folded, known = _folded(key), _keys_by_folded(self.system_name, self.baselines)
         if folded not in known:
             table, _, rest = key.partition(".")
             if rest.casefold() in known:
@@ -145,6 +163,9 @@ class Case(Mapping[str, Any]):
         returns = self["return_air_share"] or self.uses_exhaust
         recovers = self.has("exhaust_recovery") or self.has("regenerator_recovery")
         has_map = any(self.has(key) for key in self.given if key.startswith("compressor_power_c"))
+        with_sources = any(rival.needs_water_plant for rival in self.rivals)
+        in_use = {*system.price_keys, *(key for rival in self.rivals for key in rival.settings)}
+        rivals_key = "choice of baselines" if self.baselines else "system"
         groups = [
             ("return_air_share", not returns, ("return_air_T", "return_air_w")),
             ("coil", self.chosen("coil") == "none" and not system.cools_air, ("supply_T", "coil_dp")),
@@ -160,12 +181,17 @@ class Case(Mapping[str, Any]):
             ("compressor, which has no map", not has_map, ("compressor_map_units", "compressor_map_scale")),
             *(("heat_source", source != other, names) for other, names in HEAT_SOURCES.items()),
             ("system", HOT_WATER not in ports, window_keys("heat")),
-            ("system", COOLING_WATER not in ports, ("cooling_source", "tower_approach")),
+            ("system", COOLING_WATER not in ports, ("cooling_source",)),
             ("system", system.cools_air, ("coil",)),
-            ("system", "compressor_capacity" not in self.variables, ("capital_compressor",)),
-            ("system", not system.needs_water_plant, WATER_PLANT),
+            ("system", not (self.has_water_plant or with_sources), WATER_PLANT),
+            (rivals_key, True, [key for key in _BASELINE_SETTINGS if key not in in_use]),
         ]
         return {name: key for key, off, names in groups if off for name in names}
+
+    @property
+    def has_water_plant(self) -> bool:
+        """Return whether a chiller, a tower or a heat source serves the machine, or the coil after it."""
+        return not self.system.cools_air or bool(self.system.ports & {HOT_WATER, COOLING_WATER})
 
     def has(self, key: str) -> bool:
         """Whether an option that is off by default, and that a system may lack, is on."""
@@ -328,6 +354,9 @@ def _with_entries(case: Case, entries: Mapping[str, Any], text: str, folder: Pat
                 _check_format(written)
             elif name == "system":
                 case = dataclasses.replace(case, system_name=registry.system_named(written).name)
+                given = {case.known_key(earlier): value for earlier, value in given.items()}
+            elif name == "baselines":
+                case = dataclasses.replace(case, baselines=checked_names(written))
                 given = {case.known_key(earlier): value for earlier, value in given.items()}
             elif name == "weather":
                 case = _with_weather(case, written, folder)

@@ -103,7 +103,7 @@ _SECTIONS = {
         "tower_cycles": Variable("1", "The tower's make-up water over its blowdown", 1.1, 100.0, 4.0),
         "chiller_cop": Variable("1", "If given, a constant COP of the chiller", 0.5, 30.0, 5.0),
     },
-    "The yardstick: overcooling and reheat": {
+    "The yardstick": {
         "yardstick_cop": Variable(
             "1", "A constant COP of the yardstick's chiller; 0 means as the other", 0, 30, 0
         ),
@@ -184,12 +184,11 @@ SOURCES = {
     "tower_power_share": f"{_ENERGYPLUS}: its default fan and pump take about 0.01 each",
     "fan_efficiency": "DOE's reference large office, in EnergyPlus: 0.60 to 0.62",
 }
-# What no all-in-one electric unit needs, and neither does its yardstick.
+# These have no effect if neither the machine nor any baseline has a chiller, a tower or a heat source.
 WATER_PLANT = (
     *(name for title in ("Heat", "Cooling") for name in _SECTIONS[title] if name != "insulation_U"),
     *(name for names in HEAT_SOURCES.values() for name in names),
-    *("yardstick_cop", "yardstick_reheat", "yardstick_wrap_around", "yardstick_wrap_around_dp"),
-    *("price_water", "capital_wrap_around", "capital_chiller", "capital_tower", "capital_solar"),
+    *("price_water", "capital_chiller", "capital_tower", "capital_solar"),
 )
 SECTIONS = {title: tuple(variables) for title, variables in _SECTIONS.items()}
 SETTINGS = {

@@ -4,6 +4,7 @@ import json
 import os
 from pathlib import Path
 
+from ldfmu.baselines.registry import BASELINES
 from ldfmu.case.reading import FORMAT, Case
 from ldfmu.case.settings import SECTIONS
 from ldfmu.case.tables import table_lines
@@ -73,6 +74,8 @@ def case_text(case: Case, *, with_defaults: bool = True) -> str:
     weather = "\n".join([weather, *table_lines(case.tables)])
     system = f'{"# " if case.system_name == registry.DEFAULT else ""}system = "{case.system_name}"'
     system = f"{system:<{_COLUMN}}  # The machine: {', '.join(registry.SYSTEMS)}"
+    rivals = f"{'' if case.baselines else '# '}baselines = {json.dumps([kind.name for kind in case.rivals])}"
+    system += f"\n{rivals:<{_COLUMN}}  # The ordinary plants to compare with: {', '.join(BASELINES)}"
     lines = [_HEAD.format(format=FORMAT, system=system, weather=weather)]
     for title, names in _sections(case).items():
         # Nobody types the many coefficients that are fitted.

@@ -22,14 +22,15 @@ PART_LOAD_CURVE = (0.243730007, 0.165971741, 0.58609922)
 CHILLED_RANGE, CONDENSER_RANGE = (4.0, 16.0), (12.8, 40.0)  # degC, of the curves
 
 # These are assumptions.
-LEAST_PART_LOAD = 0.25  # below which a chiller cycles
+MINIMUM_PART_LOAD = 0.25  # below which a chiller cycles
 EVAPORATOR_APPROACH, CONDENSER_APPROACH = 2.0, 8.0  # K, of the refrigerant to those two waters
 COIL_APPROACH = 5.0  # K, of a coil's leaving air to its chilled water
 COLDEST_CONDENSER_WATER = 291.15  # K
 CLOSEST_APPROACH = 2.0  # K, of a tower to the wet bulb
-LEAST_LIFT = 15.0  # K, of a heat pump
+MINIMUM_LIFT = 15.0  # K, of a heat pump
+_REHEAT_WATER_T = 318.15  # K, the warmest that a reheat coil needs
 # These are the defaults of EnergyPlus's variable-speed tower.
-TOWER_RANGE, _LEAST_FAN_SPEED = 5.6, 0.2  # K; a share
+TOWER_RANGE, _MINIMUM_FAN_SPEED = 5.6, 0.2  # K; a share
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Outdoors:
 
 @lru_cache(maxsize=2)
 def _wet_bulb(states: bytes) -> Array:
-    """A sweep or a search meets the same weather again and again."""
+    """Return the wet bulb [K]. It is cached, since a sweep meets the same weather again and again."""
     return bulk_air.wet_bulb(*np.frombuffer(states).reshape(3, -1))
 
 
@@ -54,13 +55,13 @@ def _surface(c: tuple[float, ...], x: Array, y: Array) -> Array:
 
 
 def _carnot_input(x: Array, y: Array) -> Array:
-    """Work over cooling of a perfect machine, between waters at x and y [degC]."""
+    """Return work over cooling of a perfect machine, between waters at x and y [degC]."""
     evaporating = x - EVAPORATOR_APPROACH
     return (y + CONDENSER_APPROACH - evaporating) / (evaporating + ZERO_CELSIUS)
 
 
 def chiller_power(load: Array, chilled_T: Array, condenser_T: Array) -> Array:
-    """Compressor power [W] for a load [W], with the leaving chilled and the entering condenser water [K].
+    """Return the power [W] for a load [W], with the leaving chilled and the entering condenser water [K].
 
     A lift beyond the curves' range costs more as Carnot's does. A smaller one gains nothing more.
     """
@@ -70,21 +71,26 @@ def chiller_power(load: Array, chilled_T: Array, condenser_T: Array) -> Array:
     x, y = np.clip(chilled, *CHILLED_RANGE), np.clip(condenser, *CONDENSER_RANGE)
     beyond = _carnot_input(np.minimum(chilled, x), np.maximum(condenser, y)) / _carnot_input(x, y)
     needed = load / _surface(CAPACITY_CURVE, x, y)
-    part = np.maximum(needed / needed.max(), LEAST_PART_LOAD)
+    part = np.maximum(needed / needed.max(), MINIMUM_PART_LOAD)
     at_part_load = np.polynomial.polynomial.polyval(part, PART_LOAD_CURVE) / part
     return load / RATED_COP * _surface(INPUT_CURVE, x, y) * beyond * at_part_load
 
 
 def heat_pump_cop(hot_T: Array | float, outdoor_T: Array, carnot_share: float) -> Array:
-    """Of an air-source heat pump that makes water at `hot_T` [K]. It is never worse than a resistance."""
-    return np.maximum(carnot_share * hot_T / np.maximum(hot_T - outdoor_T, LEAST_LIFT), 1.0)
+    """Return the COP, at least 1, of an air-source heat pump that makes water at `hot_T` [K]."""
+    return np.maximum(carnot_share * hot_T / np.maximum(hot_T - outdoor_T, MINIMUM_LIFT), 1.0)
+
+
+def reheat_water_T(hot_water_T: float | None) -> float:
+    """Return the water's temperature [K] for reheat, which need not reach that of regeneration."""
+    return min(hot_water_T or _REHEAT_WATER_T, _REHEAT_WATER_T)
 
 
 def tower_flows(load: Array, water_T: Array, outdoors: Outdoors) -> tuple[Array, Array]:
-    """The least air that takes up a load [W] from water that leaves at `water_T` [K], and what evaporates.
+    """Return the minimum air flow that rejects a load [W], and the water that evaporates, both in kg/s.
 
-    Both are in kg/s. Such air leaves saturated at the entering water's temperature. A real tower needs a
-    constant factor more of it.
+    The water leaves at `water_T` [K], and such air leaves saturated at the entering water's temperature.
+    A real tower needs a constant factor more of it.
     """
     entering = np.maximum(water_T, outdoors.wet_bulb + CLOSEST_APPROACH) + TOWER_RANGE
     saturated = bulk_air.saturation_humidity_ratio(entering, outdoors.p)
@@ -93,11 +99,11 @@ def tower_flows(load: Array, water_T: Array, outdoors: Outdoors) -> tuple[Array,
 
 
 def tower_power(rejected: Array, air: Array, design_share: float) -> Array:
-    """Fan and pump power [W]. Each takes half of `design_share` of the highest load, when at full speed.
+    """Return the fan and pump power [W]. At full speed each takes half of `design_share` of the peak load.
 
     The pump follows the load. The fan follows the cube of `air`, and cycles below its least speed.
     """
     if not rejected.any():
         return np.zeros_like(rejected)
     flow = air / air.max()
-    return 0.5 * design_share * (rejected + rejected.max() * flow * np.maximum(flow, _LEAST_FAN_SPEED) ** 2)
+    return 0.5 * design_share * (rejected + rejected.max() * flow * np.maximum(flow, _MINIMUM_FAN_SPEED) ** 2)

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ldfmu.economics.costs import years_in
-from ldfmu.economics.fitness import has_impossible_water
+from ldfmu.economics.ledger import Settings, years_in
 from ldfmu.economics.ranges import TRANSFER
 from ldfmu.units.shown import Units, rounded
 
 OUTCOMES = {"desiccant": "wins", "yardstick": "loses", "neither": "ties"}  # by the value of `cheaper`
 _VERY_LIKELY = 0.85  # of the range of the saving, on one side of a tie
+# Share of the operating hours. In a few, a real tower's water would be only a little warmer than assumed.
+_MAXIMUM_BEYOND_A_TOWER = 0.1
 
 
 class Verdict(NamedTuple):
@@ -39,15 +40,13 @@ def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
     met = missed if summary["duty_missed_hours"] else "No hour misses the set point."
     if summary["cheaper"] is None:
         return _without_winner(summary, met, units)
-    saving = summary["yardstick_annual_cost"] - summary["annual_cost"]
-    outcome, (result, subject) = OUTCOMES[summary["cheaper"]], result_in_words(summary, saving)
-    headline = (
-        f"{result}: at the assumed prices {subject} "
-        f"costs {_difference(summary, saving)} than {summary['yardstick']}."
+    outcome, headline, sure = verdict_on_costs(
+        summary, summary["annual_cost"], summary["yardstick_annual_cost"]
     )
     reasons = [
         met,
-        *how_sure(summary),
+        _ranking(summary),
+        *sure,
         _cold_supply(summary, units),
         _better_size(summary),
         _size_range(summary, units),
@@ -59,7 +58,42 @@ def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
     return Verdict(outcome, headline, [reason for reason in reasons if reason])
 
 
-def result_in_words(summary: Mapping[str, Any], saving: float) -> tuple[str, str]:
+def verdict_on_costs(summary: Mapping[str, Any], ours: float, theirs: float) -> Verdict:
+    """Judge two plants that both do the duty, by their annual costs and the range of the saving."""
+    result, subject = _result_in_words(summary, theirs - ours)
+    costs = f"{subject} costs {_difference(summary, theirs - ours)} than {summary['yardstick']}"
+    return Verdict(
+        OUTCOMES[summary["cheaper"]], f"{result}: at the assumed prices {costs}.", _how_sure(summary)
+    )
+
+
+def reheat_cautions(
+    summary: Mapping[str, Any], reheat: str, case: Settings, waste_heat_kWh: float
+) -> list[str]:
+    """Warn if the desiccant holds its own only against a yardstick that pays for its reheat."""
+    free = reheat == "recovered" or (waste_heat_kWh > 0.0 and not case["price_waste_heat"])
+    if free or summary["cheaper"] not in ("desiccant", "neither"):
+        return []
+    return ['The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.']
+
+
+def has_impossible_water(summary: Mapping[str, Any]) -> bool:
+    """Return whether the run leans on cooling water that the tower which is paid for could not make."""
+    return bool(summary["beyond_tower_hours"] > _MAXIMUM_BEYOND_A_TOWER * summary["operating_hours"])
+
+
+def _ranking(summary: Mapping[str, Any]) -> str | None:
+    """Return the annual cost of every plant that is fit, if the case lists more than one baseline."""
+    if len(summary["baselines"]) < 2:
+        return None
+    plants = {"desiccant": summary, **summary["baselines"]}
+    costs = [f"{name} {_money(summary, plants[name]['annual_cost'])}" for name in summary["ranking"]]
+    unfit = [f"; {name} is unfit" for name in plants if name not in summary["ranking"]]
+    ranking = ", ".join(costs) + "".join(unfit)
+    return f"Only the first baseline is judged against. The annual costs, cheapest first: {ranking}."
+
+
+def _result_in_words(summary: Mapping[str, Any], saving: float) -> tuple[str, str]:
     """Return the start of a headline, and how the rest of it then names the desiccant."""
     if summary["cheaper"] != "neither":
         return f"The desiccant {OUTCOMES[summary['cheaper']]}", "it"
@@ -91,6 +125,8 @@ def _without_winner(summary: Mapping[str, Any], met: str, units: Units) -> Verdi
         )
         cost = f"The desiccant unit costs {_money(summary, summary['annual_cost'])} a year. " * whole_year
         other = f"{cost}Set it against a plant that can do the duty, such as a solid desiccant wheel."
+        if whole_year and len(summary["ranking"]) > 1:
+            other = f"{_ranking(summary)} List a baseline that is fit first, to have a verdict."
         return Verdict("open", headline, [met, other, *sizes])
     if whole_year and has_impossible_water(summary):
         saving = _difference(summary, summary["yardstick_annual_cost"] - summary["annual_cost"])
@@ -108,8 +144,8 @@ def _difference(summary: Mapping[str, Any], saving: float) -> str:
     return f"{_money(summary, abs(saving))} a year {'less' if saving > 0.0 else 'more'}"
 
 
-def how_sure(summary: Mapping[str, Any]) -> list[str]:
-    """The range of the saving, and the assumptions that decide it."""
+def _how_sure(summary: Mapping[str, Any]) -> list[str]:
+    """Return the range of the saving, and the assumptions that decide it."""
     if not (ranges := summary["ranges"]) or not ranges["deciding"]:
         return []
     varied = []
@@ -179,7 +215,7 @@ def _size_range(summary: Mapping[str, Any], units: Units) -> str | None:
 
 
 def with_bought_reheat(summary: Mapping[str, Any], ours: float, theirs: float) -> str | None:
-    """`ours` and `theirs` are the annual costs on which the verdict stands."""
+    """Return the result if the yardstick bought its reheat. `ours` and `theirs` are the annual costs."""
     if summary["bought_reheat_annual_cost"] == theirs:
         return None
     saving = _difference(summary, summary["bought_reheat_annual_cost"] - ours)

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import jinja2
 import numpy as np
 
-from ldfmu.baselines.yardstick import reheat_water_T
-from ldfmu.economics import costs, equipment
+from ldfmu.economics import equipment
+from ldfmu.economics.plant import heat_carrier, tower_water
 from ldfmu.energyplus_host import names as n
-from ldfmu.energyplus_host.dx_table import input_ratios
 from ldfmu.energyplus_host.humidistat import can_be_sensed
+from ldfmu.energyplus_host.input_ratios import input_ratios
 from ldfmu.energyplus_host.model import Model, fold
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.plant import WaterLoop, add_demand_branch
@@ -37,7 +37,7 @@ def checked_schedule(model: Model, name: str) -> str:
 
 
 def boundary_of(plan: Plan) -> list[str]:
-    """The unit's inputs that an Erl program works out at each time step."""
+    """Return the unit's inputs that an Erl program works out at each time step."""
     inputs = ["outdoor_T", "outdoor_w", "p"]
     inputs += ["cooling_water_T"] * (COOLING_WATER in plan.case.system.ports)
     inputs += [*EXHAUST_INPUTS] * plan.case.uses_exhaust
@@ -46,34 +46,33 @@ def boundary_of(plan: Plan) -> list[str]:
     return list(dict.fromkeys(inputs))
 
 
-def is_dx(plan: Plan, driver: Driver) -> bool:
-    return driver == "yardstick" and plan.case.system.yardstick == "dx"
+def has_water_plant(plan: Plan, driver: Driver) -> bool:
+    """Return whether a chiller, a tower or a heat source serves it."""
+    return plan.yardstick.needs_water_plant if driver == "yardstick" else plan.case.has_water_plant
 
 
 def has_own_supply_T(plan: Plan) -> bool:
-    """Whether its outlet lies off the line from its inlet to fully dried air."""
+    """Return whether the unit's outlet lies off the line from its inlet to fully dried air."""
     return plan.case.system.cools_air or plan.case.has("exhaust_recovery")
 
 
 def heat_source(plan: Plan, driver: Driver) -> str:
-    """A choice of the key heat_source; or "electricity", "recovered", or "loop" for the model's hot water."""
-    if is_dx(plan, driver):
-        return "recovered"
-    way = plan.case.chosen("yardstick_reheat") if driver == "yardstick" else "heat_source"
+    """Return a choice of heat_source; or "electricity", "recovered", or "loop" for the model's hot water."""
+    way = plan.yardstick.reheat if driver == "yardstick" else "heat_source"
     if way != "heat_source":
         return way
     return "loop" if plan.water_loop(n.HOT_SIDE) else plan.case.chosen("heat_source")
 
 
 def has_chiller(plan: Plan, driver: Driver) -> bool:
-    """Of its own, and not the model's."""
+    """Return whether it has a chiller of its own, and not the model's."""
     wanted = driver == "yardstick" or plan.case.chosen("cooling_source") == "chiller"
-    return wanted and plan.case.system.needs_water_plant
+    return wanted and has_water_plant(plan, driver)
 
 
 def chiller_cop(plan: Plan, driver: Driver) -> float | None:
-    """None where it follows the temperatures."""
-    return (driver == "yardstick" and plan.case["yardstick_cop"]) or costs.given_cop(plan.case)
+    """Return the chiller's constant COP, or None where it follows the temperatures."""
+    return (driver == "yardstick" and plan.case["yardstick_cop"]) or plan.case.given.get("chiller_cop")
 
 
 def _water_loops(plan: Plan, driver: Driver) -> list[WaterLoop]:
@@ -88,36 +87,38 @@ def _water_loops(plan: Plan, driver: Driver) -> list[WaterLoop]:
 
 
 def _metered(plan: Plan, driver: Driver) -> dict[str, str]:
-    """Erl for what a time step adds to "water" and to keys of METERS. sources.idf.jinja sets its terms."""
+    """Return Erl for what a step adds to "water" and to keys of METERS. sources.idf.jinja sets its terms."""
     case, source = plan.case, heat_source(plan, driver)
     meters = {"fans_and_pumps": f"{plan.names.erl}E_electric"}
-    if not case.system.needs_water_plant:
+    if not has_water_plant(plan, driver):
         return meters
-    if (carrier := costs.heat_carrier(case, source)[0]) in n.METERS:
+    if (carrier := heat_carrier(case, source)[0]) in n.METERS:
         meters[carrier] = "Bought"
     if driver != "yardstick" and plan.water_loop(n.COOLING_SIDE):
         return meters
     if has_chiller(plan, driver):
         meters["chiller"] = "Compressor"
-    per_rejected = {"tower": case["tower_power_share"], "water": costs.tower_water(case)}
+    per_rejected = {"tower": case["tower_power_share"], "water": tower_water(case)}
     return meters | {key: f"Rejected * {_number(share)}" for key, share in per_rejected.items()}
 
 
 def _sources(plan: Plan, driver: Driver) -> dict[str, Any]:
-    """What sources.idf.jinja needs to know."""
+    """Return what sources.idf.jinja needs to know."""
     case, source = plan.case, heat_source(plan, driver)
     return {
         "chiller": has_chiller(plan, driver),
         "chiller_cop": chiller_cop(plan, driver),
         "recovered": source == "recovered",
-        "efficiency": costs.heat_carrier(case, source)[1],
+        "efficiency": heat_carrier(case, source)[1],
         "by_carnot": source == "heat_pump" and "heat_pump_cop" not in case.given,
-        "heat_T": reheat_water_T(case) if driver == "yardstick" else case.get("hot_water_T", 0.0),
+        "heat_T": equipment.reheat_water_T(case.get("hot_water_T"))
+        if driver == "yardstick"
+        else case.get("hot_water_T", 0.0),
     }
 
 
 def _number(value: float) -> str:
-    """Erl reads no exponent."""
+    """Return a number as text without an exponent, which Erl cannot read."""
     return np.format_float_positional(float(value), trim="0")
 
 
@@ -129,7 +130,7 @@ def _template() -> jinja2.Template:
 
 
 def add_unit(model: Model, plan: Plan, driver: Driver, *, marker: bool = False) -> None:
-    """`marker` is as for `rewire_air`."""
+    """Add a unit's objects to the model, or its yardstick's. `marker` is as for `rewire_air`."""
     names = plan.names._replace(kind=n.YARDSTICK) if driver == "yardstick" else plan.names
     case, loops = plan.case, _water_loops(plan, driver)
     metered, shared = _metered(plan, driver), ("p", *EXHAUST_INPUTS)
@@ -155,7 +156,7 @@ def add_unit(model: Model, plan: Plan, driver: Driver, *, marker: bool = False) 
         loops=loops,
         air=n.AIR,
         boundary=[name for name in boundary_of(plan) if driver != "yardstick" or name in shared],
-        dx=input_ratios(plan) if is_dx(plan, driver) else None,
+        ratios=input_ratios(plan) if driver == "yardstick" and not has_water_plant(plan, driver) else None,
         own_supply_T=has_own_supply_T(plan),
         flows=n.YARDSTICK_FLOWS if driver == "yardstick" else n.FLOWS,
         meters={n.METERS[key]: amount for key, amount in metered.items() if key in n.METERS},
@@ -177,7 +178,7 @@ def add_unit(model: Model, plan: Plan, driver: Driver, *, marker: bool = False) 
 
 
 def _add_unreachable_set_point(model: Model, name: str, node: str) -> None:
-    """EnergyPlus wants one after a coil. This one never calls for cooling."""
+    """Add the set point that EnergyPlus wants after a coil. This one never calls for cooling."""
     limits = model.document.add("ScheduleTypeLimits", f"{name} Limits")
     model.document.add(
         "Schedule:Constant", f"{name} Set Point", schedule_type_limits_name=limits.name, hourly_value=100
@@ -201,7 +202,7 @@ def _add_casing(model: Model, plan: Plan, names: n.Names) -> None:
 
 
 def _add_sizing_marker(model: Model, names: n.Names, outlet: str) -> None:
-    """A coil that is never on, so its ratings only have to be valid. Fields go by name, since they move."""
+    """Add a coil that is never on, so its ratings need only be valid. Fields go by name, since they move."""
     name, add = f"{names.coil} Sizing Marker", model.document.add
     _add_unreachable_set_point(model, name, outlet)
     off = add(

@@ -3,7 +3,11 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from ldfmu.baselines.baseline import Baseline, Task
 from ldfmu.case.reading import Case
 from ldfmu.energyplus_host import insertion
 from ldfmu.energyplus_host.humidistat import Limit, zone_limits
@@ -14,6 +18,7 @@ from ldfmu.energyplus_host.plant import WaterLoop
 from ldfmu.energyplus_host.survey import Survey
 from ldfmu.errors import InputError, suggestion
 from ldfmu.machine.duty import Conditions, Values, steady_state
+from ldfmu.machine.recovered_air import recovered_air
 from ldfmu.properties import water
 from ldfmu.study.sizing import Sizing, size
 from ldfmu.weather import Weather
@@ -44,6 +49,15 @@ class Plan:
     zones: list[str]
     limits: Mapping[str, Limit]  # of the humidistat, by zone
     options: Options
+
+    @cached_property
+    def yardstick(self) -> Baseline:
+        """Return the case's first baseline, sized for the hours in which the unit has air to dry."""
+        case, at = self.case, self.conditions
+        T, w, _ = recovered_air(case.machine, at)
+        flow, supply_w = at["air_in_m_flow"] * (w > case["w_set"]), np.minimum(w, case["w_set"])
+        task = Task(T, w, flow, np.minimum(T, case["supply_T"]), supply_w, at["outdoor_T"], at["p"])
+        return case.rivals[0](case, task)
 
     def water_loop(self, side: WaterSide) -> WaterLoop | None:
         return next((loop for loop in self.options.water_loops if loop.side is side), None)
@@ -151,7 +165,7 @@ def plan_unit(
 def _exhaust_flow(
     model: Model, point: InsertionPoint, survey: Survey, flow: float, notes: list[str]
 ) -> float:
-    """[kg/s] to size for. `flow` is the unit's own."""
+    """Return the exhaust flow [kg/s] to size for. `flow` is the unit's own."""
     peak = survey.peak_exhaust(point)
     if peak <= _LITTLE_EXHAUST * flow:
         raise model.error(

@@ -1,19 +1,15 @@
 """report.html for a building."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ldfmu import __version__
 from ldfmu.case.settings import COLLECTOR
-from ldfmu.core import status
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.results import HUMID, Run
 from ldfmu.energyplus_host.verdict import verdict_of
-from ldfmu.report.desiccant import desiccant_section
-from ldfmu.report.page import plotly_script, settings_rows, templates
+from ldfmu.report.page import page
 from ldfmu.report.plotting import (
     BLUE,
     GREY,
@@ -23,14 +19,15 @@ from ldfmu.report.plotting import (
     Figure,
     axis,
     figure,
-    json_numbers,
     line_trace,
+    stacked_bars,
 )
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
 
 TITLES = {"as_is": "As it is", "yardstick": "Yardstick", "desiccant": "Desiccant"}
 _COLOURS = {"as_is": GREY, "yardstick": ORANGE, "desiccant": BLUE}
+_END_USES = {"Other": "#c5ccd4", "Fans and pumps": TEAL, "Cooling": BLUE, "Heating": ORANGE}
 _NOT_IN_A_BUILDING = (
     "coil",
     "coil_dp",
@@ -38,33 +35,19 @@ _NOT_IN_A_BUILDING = (
     "capital_solar",
     "yardstick_dry_dp",
     "transfer_uncertainty",
-    *COLLECTOR,
 )
 
 
 def _end_use_chart(compared: Mapping[str, Any], units: Units) -> Figure:
-    bars = {"type": "bar", "orientation": "h", "y": [f"{title} " for title in TITLES.values()]}
-    traces = [
-        bars
-        | {
-            "name": use,
-            "marker": {"color": colour},
-            "x": json_numbers([units.value("energy", compared[run]["end_uses_kWh"][use]) for run in TITLES]),
-        }
-        for use, colour in {
-            "Other": "#c5ccd4",
-            "Fans and pumps": TEAL,
-            "Cooling": BLUE,
-            "Heating": ORANGE,
-        }.items()
-    ]
-    return figure(
-        traces, axis(f"Energy bought [{units.symbol('energy')}]"), {"autorange": "reversed"}, barmode="stack"
-    )
+    parts = {
+        use: ([units.value("energy", compared[run]["end_uses_kWh"][use]) for run in TITLES], colour)
+        for use, colour in _END_USES.items()
+    }
+    return stacked_bars(TITLES.values(), parts, f"Energy bought [{units.symbol('energy')}]")
 
 
 def _humidity_chart(runs: Mapping[str, Run]) -> Figure:
-    """The duration curve of the most humid zone in each hour: among the occupied ones, if any ever is."""
+    """Return the duration curve of each hour's most humid zone: among the occupied ones, if any ever is."""
     traces, longest = [], 1
     for name, run in runs.items():
         counted = [
@@ -88,27 +71,16 @@ def report_html(
     figures = {"uses": _end_use_chart(summary["compared"], units)}
     if summary["zones"]:
         figures["humidity"] = _humidity_chart(runs)
-    desiccant = desiccant_section(case, units)
-    return (
-        templates(Path(__file__).parent)
-        .get_template("building.html.jinja")
-        .render(
-            s=summary,
-            c=summary["compared"],
-            u=units,
-            case=case,
-            plans=plans,
-            runs=runs,
-            titles=TITLES,
-            model=model_name,
-            place=year.place,
-            verdict=verdict_of(summary),
-            meanings=status.MEANINGS,
-            settings=settings_rows(case, units, _NOT_IN_A_BUILDING),
-            chosen=("capital_desiccant", "return_air_share"),
-            desiccant=desiccant,
-            figures=figures | dict(desiccant.figures),
-            plotly=plotly_script(),
-            version=__version__,
-        )
+    return page(
+        "building.html.jinja",
+        case,
+        summary,
+        figures,
+        unused=(*_NOT_IN_A_BUILDING, *COLLECTOR),
+        verdict=verdict_of(summary),
+        plans=plans,
+        runs=runs,
+        titles=TITLES,
+        model=model_name,
+        place=year.place,
     )

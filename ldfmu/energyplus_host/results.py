@@ -25,6 +25,7 @@ from ldfmu.energyplus_host.names import (
 )
 from ldfmu.energyplus_host.survey import COIL_REPORT, cooling_coils
 from ldfmu.units.definitions import HOUR, KWH
+from ldfmu.weather.records import Integers
 
 HUMID = 60.0  # % of relative humidity
 COMBUSTION_FUELS = (
@@ -46,7 +47,7 @@ RESOURCES = (
     "DistrictHeatingSteam",
 )
 _HUMIDITY, _PEOPLE = "Zone Air Relative Humidity", "Zone People Occupant Count"
-_ELECTRICITY, _PERFORMANCE = "Electricity:Facility", "AnnualBuildingUtilityPerformanceSummary"
+_PERFORMANCE = "AnnualBuildingUtilityPerformanceSummary"
 
 
 def request_results(model: Model, zones: Sequence[str]) -> None:
@@ -54,9 +55,7 @@ def request_results(model: Model, zones: Sequence[str]) -> None:
     model.report(_HUMIDITY, zones, "Hourly")
     if model.all("People"):
         model.report(_PEOPLE, zones, "Hourly")
-    model.append(
-        f"Output:Meter:MeterFileOnly, *, RunPeriod;\nOutput:Meter:MeterFileOnly, {_ELECTRICITY}, Hourly;"
-    )
+    model.append("Output:Meter:MeterFileOnly, *, RunPeriod;\nOutput:Meter:MeterFileOnly, *:Facility, Hourly;")
 
 
 @dataclass(frozen=True)
@@ -66,19 +65,19 @@ class Run:
     totals: dict[str, float]  # meters and summed variables, in SI units
     humidity: dict[str, Array]  # % in each hour, by zone served
     occupied: dict[str, NDArray[np.bool_]]  # whether anybody is there
-    power: Array  # W of electricity in each hour
-    month: Array
+    rates: dict[str, Array]  # W, or m3/s of "Water", in each hour, by the resources that are metered
+    month: Integers
     tariffs: dict[str, float]  # the cost by each selected tariff's meter, in upper case
     coil_capacity: float  # W, of all the building's cooling coils
     unmet_cooling_hours: float  # occupied ones, in any zone of the building
     severe_errors: list[str]
 
     def energy(self, meter: str, resources: Sequence[str] = RESOURCES) -> float:
-        """[kWh] on a meter such as "Cooling:{}", over the resources."""
+        """Return the energy [kWh] on a meter such as "Cooling:{}", over the resources."""
         return sum(self.totals.get(meter.format(resource), 0.0) for resource in resources) / KWH
 
     def humid_hours(self, *, occupied: bool) -> tuple[int, dict[str, int]]:
-        """Those in which any zone served is humid, and by zone."""
+        """Return the hours in which any zone served is humid, and those of each zone."""
         humid = {
             zone: (rh > HUMID) & (self.occupied[zone] if occupied else True)
             for zone, rh in self.humidity.items()
@@ -95,7 +94,11 @@ class Run:
 def read_run(folder: Path, zones: Sequence[str]) -> Run:
     with Database(folder) as database:
         humidity, people = (database.series(name, "Hourly") for name in (_HUMIDITY, _PEOPLE))
-        electricity, month = database.hourly_meter(_ELECTRICITY)
+        totals = database.totals()
+        metered = [
+            name for name in (*RESOURCES, "Water") if f"{name}:Facility" in totals or name == "Electricity"
+        ]
+        meters = {name: database.hourly_meter(f"{name}:Facility") for name in metered}
         tariffs: dict[str, float] = {}
         for row in database.table("Economics Results Summary Report", "Tariff Summary").values():
             if row.get("Selected") == "Yes":
@@ -104,11 +107,11 @@ def read_run(folder: Path, zones: Sequence[str]) -> Run:
         coils = cooling_coils(database)
         comfort = database.table(_PERFORMANCE, "Comfort and Setpoint Not Met Summary")
         return Run(
-            totals=database.totals(),
+            totals=totals,
             humidity={zone: humidity[fold(zone)] for zone in zones},
             occupied={zone: people.get(fold(zone), 0.0 * humidity[fold(zone)]) > 0.0 for zone in zones},
-            power=electricity / HOUR,
-            month=month,
+            rates={name: amounts / HOUR for name, (amounts, _) in meters.items()},
+            month=meters["Electricity"][1].astype(np.int64),
             tariffs=tariffs,
             coil_capacity=sum(
                 c.capacity
@@ -123,7 +126,7 @@ def read_run(folder: Path, zones: Sequence[str]) -> Run:
 
 
 def without_units(run: Run) -> dict[str, Any]:
-    """The building's own energy: what the units put on the meters is taken out again."""
+    """Return the building's own energy: what the units put on the meters is taken out again."""
     own = {"Cooling": 0.0, "Heating": 0.0, "HeatRejection": 0.0, "Electricity": 0.0}
     for meter in METERS.values():
         output = re.compile(rf"(?:{DESICCANT}|{YARDSTICK})(?: \d+)? {meter.label}")
@@ -143,7 +146,7 @@ def without_units(run: Run) -> dict[str, Any]:
 
 
 def unit_results(folder: Path, number: int = 1, kind: str = DESICCANT) -> dict[str, float]:
-    """With a water loop, also the heat that its nodes lose or gain."""
+    """Return a unit's totals, and with a water loop the heat that its nodes lose or gain."""
     names, flows = Names(number, kind), FLOWS if kind == DESICCANT else YARDSTICK_FLOWS
     with Database(folder) as database:
         totals = database.totals()
@@ -160,7 +163,7 @@ def unit_results(folder: Path, number: int = 1, kind: str = DESICCANT) -> dict[s
 
 
 def unit_rates(folder: Path, names: Names) -> dict[str, Array]:
-    """Hourly means, by the names of their columns in hourly.csv."""
+    """Return a unit's hourly means, by the names of their columns in hourly.csv."""
     flows = FLOWS if names.kind == DESICCANT else YARDSTICK_FLOWS
     with Database(folder) as database:
         return {

@@ -210,11 +210,11 @@ def run_and_compare(job: Job, plans: Sequence[Plan], survey: Survey, year: Weath
     for stale in ("summary.json", "report.html"):  # they would not belong to these runs
         if not is_one_of(job.out / stale, [*job.source.inputs, *job.others]):
             (job.out / stale).unlink(missing_ok=True)
-    log.warning("Running the building as it is, with overcooling and reheat, and with the desiccant.")
-    path = job.source.path
+    path, rival = job.source.path, plans[0].yardstick.words
+    log.warning("Running the building as it is, with %s, and with the desiccant.", rival)
     tasks = [
         Task(folders["as_is"], f"{path} without the unit"),
-        Task(folders["yardstick"], f"{path} with overcooling and reheat"),
+        Task(folders["yardstick"], f"{path} with {rival}"),
         Task(folders["desiccant"], f"{path} with the unit", coupled=True),
     ]
     run_together(job.source.engine, tasks)
@@ -244,7 +244,7 @@ def _summarise(
         unit |= own | {key: record[key] for key in ("unmet_hours", "failed_steps", "status_hours")}
         unit["idle"] = verdict.why_idle(plan, own, record)
         cautions += verdict.unit_cautions(unit, record)
-    for name, what in (("desiccant", "the unit"), ("yardstick", "overcooling and reheat")):
+    for name, what in (("desiccant", "the unit"), ("yardstick", plans[0].yardstick.words)):
         if len(errors := runs[name].severe_errors) > len(known := runs["as_is"].severe_errors):
             new = next((error for error in errors if error not in known), errors[-1])
             cautions.append(
@@ -263,7 +263,7 @@ def _summarise(
         "before": without_units(runs["as_is"]),
         "after": without_units(runs["desiccant"]),
         "currency": plans[0].case.chosen("currency"),
-        **compare(plans, runs, folders, records[0]["hours"]),
+        **compare(plans, runs, folders),
         "changes": job.changes,
     }
     cautions += verdict.comparison_cautions(summary, plans[0])

@@ -30,20 +30,9 @@ _FAR_AWAY = 3.0  # degrees of latitude or longitude
 _MOST_CHANGES_LOGGED = 5
 # Keys of a case that the building decides, or that nothing here acts on.
 _IGNORED = (
-    *(
-        "air_in_T",
-        "air_in_w",
-        "outdoor_T",
-        "outdoor_w",
-        "p",
-        "coil",
-        "coil_dp",
-        "solar_area",
-        "capital_solar",
-    ),
-    *COLLECTOR,
-    *window_keys("schedule"),
-    *window_keys("heat"),
+    *("air_in_T", "air_in_w", "outdoor_T", "outdoor_w", "p", "coil", "coil_dp"),
+    *("solar_area", "capital_solar", *COLLECTOR),
+    *(*window_keys("schedule"), *window_keys("heat")),
 )
 
 
@@ -62,7 +51,7 @@ def energyplus(
     cooling_water_loop: str | None = None,
     installation: Location | None = None,
 ) -> dict[str, Any]:
-    """Put units into a copy of an EnergyPlus model, and compare them with overcooling and reheat.
+    """Put units into a copy of an EnergyPlus model, and compare them with ordinary cooling.
 
     Parameters
     ----------
@@ -191,7 +180,7 @@ def _survey(job: routes.Job, points: Iterable[Points], year: Weather | None) -> 
 
 
 def _list_loops(source: Source, weather: Location | None) -> str:
-    """The choices, with the outdoor air of each where the design days can be run."""
+    """Return the air loops to choose from, with the outdoor air of each if the design days can be run."""
     model = source.model()
     names, flows = planning.offered_loops(model), {}
     with tempfile.TemporaryDirectory(prefix="ldfmu-", ignore_cleanup_errors=True) as folder:
@@ -229,6 +218,8 @@ def _without_ignored(case: Case, loops: Sequence[WaterLoop], notes: list[str]) -
     without = (*_IGNORED, *on_loops)
     ignored = [name for name in without if name in case.given and case[name] != case.default(name)]
     ignored += [key for key in case.tables if key.startswith("weather_")]  # EnergyPlus reads the file itself
+    if len(case.baselines) > 1:
+        notes.append(f"A building is compared with the first of the baselines alone, {case.baselines[0]}.")
     if ignored:
         notes.append(f"In this building, these keys of the case have no effect: {', '.join(ignored)}.")
     return dataclasses.replace(case, given={k: v for k, v in case.given.items() if k not in without})

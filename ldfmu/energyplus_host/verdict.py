@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ldfmu.economics.verdict import OUTCOMES, Verdict, how_sure, result_in_words, with_bought_reheat
+from ldfmu.economics.verdict import Verdict, reheat_cautions, verdict_on_costs, with_bought_reheat
 from ldfmu.energyplus_host.names import COOLING_SIDE, HOT_SIDE
-from ldfmu.energyplus_host.objects import heat_source
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.study.results import MET
 from ldfmu.units.definitions import HOUR
@@ -19,9 +18,10 @@ Figures = Mapping[str, Any]
 
 
 def verdict_of(summary: Figures) -> Verdict:
+    """Judge a building by its humid hours first, and then by the costs, as an annual run is judged."""
     as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
     humid = [each["occupied_hours_above_60_rh"] for each in (as_is, theirs, ours)]
-    occupied = as_is["occupied_hours"]
+    occupied, rival = as_is["occupied_hours"], summary["yardstick"]
 
     def difference(key: str, other: Figures) -> str:
         gap = ours[key] - other[key]
@@ -30,12 +30,12 @@ def verdict_of(summary: Figures) -> Verdict:
     period = "a year" if summary["hours"] in (8760, 8784) else f"in these {summary['hours']:,g} hours"
     reasons = [
         f"Of {occupied:,} occupied hours, {humid[0]:,} are above 60 % RH as it is, "
-        f"{humid[1]:,} with overcooling and reheat, and {humid[2]:,} with the desiccant."
+        f"{humid[1]:,} with {rival}, and {humid[2]:,} with the desiccant."
         if occupied
         else "Nobody occupies the zones served, so their humidity is not judged.",
         f"With the desiccant, the building costs {difference('running_cost', as_is)} to run {period} "
-        f"than as it is, and {difference('running_cost', theirs)} than with overcooling and reheat.",
-        f"The desiccant costs {difference('capital_cost', theirs)} to install than overcooling and reheat.",
+        f"than as it is, and {difference('running_cost', theirs)} than with {rival}.",
+        f"The desiccant costs {difference('capital_cost', theirs)} to install than {rival}.",
     ]
     if summary["failed_steps"]:
         return Verdict(
@@ -55,28 +55,23 @@ def verdict_of(summary: Figures) -> Verdict:
             "loses", "The building needs no unit: its occupied zones are seldom humid as it is.", reasons
         )
     if humid[2] > humid[1] + _FEW * occupied:
-        return Verdict(
-            "fails", "The desiccant leaves more humid hours than overcooling and reheat does.", reasons
-        )
+        return Verdict("fails", f"The desiccant leaves more humid hours than {rival} does.", reasons)
     if humid[1] > humid[2] + _FEW * occupied:
         reasons.append(
-            "Overcooling leaves more humid hours, so the two do not do the same job. "
+            "The yardstick leaves more humid hours, so the two do not do the same job. "
             "--humidistat holds both to one limit."
         )
     if min(humid[1:]) > max(0.5 * humid[0], _FEW * occupied):
         reasons.append(
             "Neither cures the humidity: that takes drier air, or more of it, or longer hours for the fans."
         )
-    reasons += how_sure(summary)
-    reasons += filter(None, [with_bought_reheat(summary, ours["annual_cost"], theirs["annual_cost"])])
-    gap, outcome = difference("annual_cost", theirs), OUTCOMES[summary["cheaper"]]
-    result, subject = result_in_words(summary, theirs["annual_cost"] - ours["annual_cost"])
-    cost = f"with its installed cost, {subject} comes to {gap} a year than overcooling and reheat"
-    return Verdict(outcome, f"{result}: {cost}.", reasons)
+    costs = ours["annual_cost"], theirs["annual_cost"]
+    outcome, headline, sure = verdict_on_costs(summary, *costs)
+    return Verdict(outcome, headline, [*reasons, *sure, *filter(None, [with_bought_reheat(summary, *costs)])])
 
 
 def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
-    """For a unit that removes next to nothing."""
+    """Return why a unit removes next to nothing, or None if it removes more."""
     if totals["water_removed_kg"] > _NEXT_TO_NOTHING * record["air_kg"]:
         return None
     if record["air_kg"] < 1e-3 * plan.case["air_in_m_flow"] * record["hours"] * HOUR:
@@ -102,7 +97,7 @@ def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
 
 
 def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
-    """`unit` is its entry in the summary."""
+    """Yield what may mislead about one unit. `unit` is its entry in the summary."""
     name = f"the unit in {unit['air_loop']!r}"
     if unit["idle"]:
         yield unit["idle"]
@@ -127,7 +122,7 @@ def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
 
 def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
     as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
-    for name, run in (("the desiccant", ours), ("overcooling", theirs)):
+    for name, run in (("the desiccant", ours), ("the yardstick", theirs)):
         if run["unmet_cooling_hours"] > as_is["unmet_cooling_hours"] + _FEW * summary["hours"]:
             yield (
                 f"With {name}, a zone is too warm in {rounded(run['unmet_cooling_hours'])} occupied hours, "
@@ -145,5 +140,4 @@ def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
             f"The model itself draws {rounded(as_is['water_m3'])} m3 of water, which at price_water "
             "weighs heavily in all costs. Check its towers' blowdown, or set that price."
         )
-    if summary["cheaper"] in ("desiccant", "neither") and heat_source(plan, "yardstick") != "recovered":
-        yield 'The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.'
+    yield from reheat_cautions(summary, plan.yardstick.reheat, plan.case, theirs["waste_heat_kWh"])

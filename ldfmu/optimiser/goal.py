@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ldfmu.core import status
-from ldfmu.economics.costs import CARRIERS
+from ldfmu.economics.ledger import CARRIERS
 from ldfmu.study.results import MET, OUT_OF_RANGE
 
 Row = Mapping[str, Any]  # of a sweep

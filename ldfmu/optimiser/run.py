@@ -9,7 +9,7 @@ from typing import Any
 
 from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.case.writing import case_text
-from ldfmu.economics import costs
+from ldfmu.economics.ledger import years_of
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.io.files import protect_inputs, write_files
 from ldfmu.io.output import csv_text, json_text
@@ -88,7 +88,7 @@ def optimise(
         protect_inputs([Path(out, name) for name in _FILES], inputs)
     year = case.read_weather()
     year.announce()
-    if costs.years_of(year) < 1.0:
+    if years_of(year) < 1.0:
         log.warning("The weather covers less than a year, so the design will suit that part alone.")
     sized = sized_case(case, year)
     space = Space(case, spans) if spans else default_space(case, sized)

@@ -10,18 +10,18 @@ import numpy as np
 from ldfmu.case.reading import Case
 from ldfmu.case.settings import MONTHS
 from ldfmu.core.jit import Array
-from ldfmu.economics import costs
+from ldfmu.economics.ledger import CARRIERS, yearly_share, years_of
 from ldfmu.machine.duty import Values
 from ldfmu.machine.interface import UNMET
 from ldfmu.properties import air, solution
 from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.report import plotting
 from ldfmu.report.plotting import (
     BLUE,
     GREY,
     ORANGE,
     RED,
     TEAL,
-    YELLOW,
     Figure,
     axis,
     figure,
@@ -39,7 +39,7 @@ _CELLS = 90  # of the grid on which a cloud of hours is thinned
 
 
 def _cloud(name: str, x: Array, y: Array, colour: str) -> Figure:
-    """One dot for each cell of a grid that holds any, so that its size does not grow with the run."""
+    """Return one dot for each cell of a grid that holds any, so that the page does not grow with the run."""
     if len(x):
         across, up = (np.round((v - v.min()) / (np.ptp(v) + 1.0) * _CELLS) for v in (x, y))
         kept = np.unique(across * (_CELLS + 1) + up, return_index=True)[1]
@@ -49,7 +49,7 @@ def _cloud(name: str, x: Array, y: Array, colour: str) -> Figure:
 
 
 def cost_chart(case: Case, weather: Weather, summary: Mapping[str, Any]) -> Figure:
-    years, share = costs.years_of(weather), costs.yearly_share(case)
+    years, share = years_of(weather), yearly_share(case)
 
     def running(*items: str) -> list[float]:
         return [sum(summary[f"{p}running_costs"][item] for item in items) / years for p in ("", "yardstick_")]
@@ -57,16 +57,12 @@ def cost_chart(case: Case, weather: Weather, summary: Mapping[str, Any]) -> Figu
     parts = {
         "Capital and maintenance": ([summary[f"{p}capital_cost"] * share for p in ("", "yardstick_")], GREY),
         "Electricity": (running("electricity", "demand"), BLUE),
-        "Heat": (running(*costs.CARRIERS), ORANGE),
+        "Heat": (running(*CARRIERS), ORANGE),
         "Water": (running("water"), TEAL),
     }
-    bars = {"type": "bar", "orientation": "h", "y": ["Desiccant ", "Yardstick "]}
-    traces = [
-        bars | {"name": name, "x": json_numbers(amounts), "marker": {"color": colour}, "xhoverformat": ",.0f"}
-        for name, (amounts, colour) in parts.items()
-    ]
-    x = axis(f"Cost [{summary['currency']} a year]", tickformat=",")
-    return figure(traces, x, {"autorange": "reversed"}, barmode="stack")
+    chart = plotting.stacked_bars(("Desiccant", "Yardstick"), parts, f"Cost [{summary['currency']} a year]")
+    chart["layout"]["xaxis"]["tickformat"] = ","
+    return chart
 
 
 def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Units) -> Figure:
@@ -106,7 +102,7 @@ def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Unit
     drying = shown([inlet_T, dried_T, supply_T], [inlet_w, states["air_out_w"], supply_w])
     if case.has("exhaust_recovery"):
         wheel = shown([states["air_in_T"], inlet_T], [states["air_in_w"], inlet_w])
-        traces.append(line_trace("Recovery wheel", *wheel, YELLOW, 3))
+        traces.append(line_trace("Recovery wheel", *wheel, plotting.YELLOW, 3))
     traces += [
         _cloud("Process air", *shown(T_in, w_in), "#aab4bf"),
         _cloud("Dried air", *shown(T_out, w_out), TEAL),
@@ -125,9 +121,9 @@ def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Unit
 
 
 def _monthly(weather: Weather, rate: Any) -> Array:
-    """Sums of rate x hours for each calendar month; with several years, the mean of a year."""
+    """Return the sum of rate x hours for each calendar month; with several years, that of a mean year."""
     sums = np.bincount(weather.month - 1, rate, 12) * weather.interval / HOUR
-    if costs.years_of(weather) <= 1.0:
+    if years_of(weather) <= 1.0:
         return sums
     days = np.bincount(weather.month - 1, minlength=12) * weather.interval / DAY
     return sums / days * [calendar.monthrange(2001, month)[1] for month in range(1, 13)]
@@ -137,7 +133,7 @@ def monthly_chart(weather: Weather, hourly: Columns, units: Units, *, with_yards
     bars = (
         ("Desiccant: electricity", "P_total_W", BLUE),
         ("Desiccant: heat", "Q_bought_W", ORANGE),
-        ("Desiccant: solar heat", "Q_solar_W", YELLOW),
+        ("Desiccant: solar heat", "Q_solar_W", plotting.YELLOW),
         ("Yardstick: electricity", "yardstick_P_total_W", "#9dbbde"),
         ("Yardstick: heat", "yardstick_Q_bought_W", "#f0c6a2"),
     )
@@ -157,7 +153,7 @@ def monthly_chart(weather: Weather, hourly: Columns, units: Units, *, with_yards
 
 
 def humidity_map(case: Case, weather: Weather, hourly: Columns, units: Units) -> Figure:
-    """Each cell is the mean of the records in which air flows."""
+    """Return the supply humidity by day and hour. Each cell is the mean of the records in which air flows."""
     per_day = int(min(max(DAY // weather.interval, 1), 24))
     on = hourly["air_in_m_flow_kg_s"] > 0.0
     middle = weather.time - weather.interval / 2.0
@@ -225,7 +221,7 @@ def hours_chart(weather: Weather, hourly: Columns) -> Figure:
     series = (
         ("Operating", hourly["air_in_m_flow_kg_s"] > 0.0, "#e1e6eb", -0.4, 0.8),
         ("Unmet", is_unmet(hourly), RED, -0.3, 0.3),
-        ("Out of range", outside, YELLOW, 0.0, 0.3),
+        ("Out of range", outside, plotting.YELLOW, 0.0, 0.3),
     )
     traces: list[Figure] = [
         {"type": "bar", "name": name, "x": MONTHS, "y": json_numbers(_monthly(weather, met))}

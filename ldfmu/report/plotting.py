@@ -1,5 +1,6 @@
 """Figures for plotly.js, as plain dictionaries in the reports' one style."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ BLUE, TEAL, ORANGE, YELLOW, RED, GREY = "#1f5fa8", "#12857a", "#d9772b", "#e9c04
 
 
 def json_numbers(values: Any) -> list[Any]:
-    """Rounded, which keeps the page small; NaN becomes a gap."""
+    """Return the values rounded, which keeps the page small; NaN becomes a gap."""
     array = np.round(np.asarray(values, dtype=float), 3)
     return np.where(np.isfinite(array), array, np.array(None)).tolist()
 
@@ -38,3 +39,12 @@ def line_trace(
 ) -> Figure:
     line = {"color": colour, "width": width, "dash": dash}
     return {"name": name, "x": json_numbers(x), "y": json_numbers(y), "mode": "lines", "line": line} | more
+
+
+def stacked_bars(plants: Iterable[str], parts: Mapping[str, tuple[Any, str]], title: str) -> Figure:
+    """Return a horizontal bar for each plant. `parts` has the amounts and the colour of each segment."""
+    bars = {"type": "bar", "orientation": "h", "y": [f"{plant} " for plant in plants], "xhoverformat": ",.0f"}
+    traces = [
+        bars | {"name": name, "x": json_numbers(x), "marker": {"color": c}} for name, (x, c) in parts.items()
+    ]
+    return figure(traces, axis(title), {"autorange": "reversed"}, barmode="stack")

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ldfmu.baselines.recovery import has_wet_coil
+from ldfmu.case.desiccant_table import has_line
 from ldfmu.case.reading import Case
 from ldfmu.case.settings import window_keys
 from ldfmu.core import status
 from ldfmu.core.jit import Array
-from ldfmu.economics.costs import years_of
 from ldfmu.economics.equipment import CLOSEST_APPROACH
-from ldfmu.properties import air
+from ldfmu.economics.ledger import years_of
+from ldfmu.economics.verdict import reheat_cautions
+from ldfmu.machine.controls import RANGE_BAND
+from ldfmu.properties import air, solution
 from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.study.custom_cautions import custom_desiccant_cautions
 from ldfmu.study.results import MET, is_too_warm
+from ldfmu.study.year import Year
 from ldfmu.units.definitions import HOUR
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
@@ -24,7 +26,6 @@ from ldfmu.weather import Weather
 _DOUBTFUL = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FLOODING
 _MISSES = status.SET_POINT_UNMET | status.TOO_WARM  # the verdict goes by the mean of each record
 _USUAL_EXHAUST = 0.75  # of the outdoor air, below which it is pointed out
-_FAR_COLDER = 3.0  # K below supply_T
 _USUAL_PEAK_HEAT = 5.0  # times the highest latent load; a unit with heat at all hours takes about 2
 
 
@@ -40,10 +41,9 @@ def notes_of(summary: Mapping[str, Any]) -> list[str]:
     return [*raised, *summary["cautions"]]
 
 
-def cautions(
-    case: Case, weather: Weather, summary: Mapping[str, Any], hourly: Mapping[str, Array], units: Units
-) -> list[str]:
-    """What may make the figures mislead."""
+def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
+    """Return what may make the figures mislead, in words."""
+    case, weather, hourly, yardstick = year.case, year.weather, year.hourly, year.baselines[0]
 
     def hours(met: Any) -> float:
         return np.count_nonzero(met) * weather.interval / HOUR
@@ -69,7 +69,7 @@ def cautions(
             f"In {solid:,g} h the solution would crystallise or freeze. Solids are not modelled, so the "
             "results are those of a unit that stays liquid."
         )
-    found += custom_desiccant_cautions(case, weather, summary, hourly)
+    found += _custom_desiccant_cautions(case, weather, summary, hourly)
     found += _storage(case, summary, hourly, units)
     found += _other_desiccants_price(case)
     found += _recovery_cautions(case, summary, units)
@@ -80,15 +80,14 @@ def cautions(
             f"The cooling water is held at {held} and costed as a tower's, but in {humid:,g} h that is less "
             f'than {approach} above the wet bulb. Set cooling_source = "tower" to follow the weather.'
         )
-    if summary["cheaper"] in ("desiccant", "neither") and _pays_for_reheat(case, summary):
-        found.append('The yardstick pays for its reheat; yardstick_reheat = "recovered" is a harder test.')
-    if summary["bought_reheat_needs_heater"] and case.chosen("yardstick_reheat") != "recovered":
+    found += reheat_cautions(summary, yardstick.reheat, case, summary["yardstick_waste_heat_kWh"])
+    if summary["bought_reheat_needs_heater"] and yardstick.reheat != "recovered":
         found.append(
             "The yardstick reheats with electricity whenever the heat source has too little on offer."
         )
     if _is_often_too_warm(summary):
         found.append(_too_warm(case, hourly, summary["too_warm_hours"], units))
-    found += _colder_than_asked(case, hourly, units)
+    found += case.system.cautions(case.machine, hourly, units)
     if "supply_T" in case.unused and summary["yardstick_reheat_kWh"] > 0.0:
         found.append(
             "With no coil the supply air is warm, and the yardstick reheats to match it. "
@@ -98,29 +97,12 @@ def cautions(
         so = "is costed as if it could" if summary["yardstick_fit_for_duty"] else "is unfit, and is no rival"
         cause = summary["yardstick_unmet_cause"]
         found.append(f"In {unmet:,g} h {cause}, so it cannot do the duty. It {so}.")
-    if icy := hours((hourly.get("yardstick_evaporating_T_C", 0.0) < 0.0) & has_wet_coil(case, hourly)):
-        found.append(
-            f"In {icy:,g} h the yardstick's wet coil evaporates below {units.text('T', ZERO_CELSIUS)}, and "
-            "may frost. Its defrosting is not counted."
-        )
+    found += [f"In {hours(met):,g} h {cause}." for cause, met in yardstick.doubts(units).items() if met.any()]
     return found
 
 
 def _is_often_too_warm(summary: Mapping[str, Any]) -> bool:
     return bool(summary["too_warm_hours"] > (1.0 - MET) * summary["operating_hours"])
-
-
-def _colder_than_asked(case: Case, hourly: Mapping[str, Array], units: Units) -> list[str]:
-    supply_T = hourly["supply_T_C"] + ZERO_CELSIUS
-    cooled = (hourly["water_removed_kg_s"] > 0.0) & (hourly["air_in_T_C"] + ZERO_CELSIUS > case["supply_T"])
-    if "solution_T" not in case.variables or not cooled.any():
-        return []
-    if (mean := float(supply_T[cooled].mean())) > case["supply_T"] - _FAR_COLDER:
-        return []
-    return [
-        f"While it dries, the unit supplies air at about {units.text('T', mean)}, since cold solution takes "
-        "less electricity. If the building cannot use that cooling, give solution_T the value of supply_T."
-    ]
 
 
 def _recovery_cautions(case: Case, summary: Mapping[str, Any], units: Units) -> list[str]:
@@ -191,7 +173,7 @@ def _storage(case: Case, summary: Mapping[str, Any], hourly: Mapping[str, Array]
 
 
 def _other_desiccants_price(case: Case) -> list[str]:
-    """As after the desiccant is edited in a sized case."""
+    """Point out another desiccant's price, as is left when the desiccant of a sized case is edited."""
     prices = {record.name: record.price for record in DESICCANTS}
     price, own = case["capital_desiccant"], case.chosen("desiccant")
     others = [name for name in prices if prices[name] == price != prices.get(own, price)]
@@ -201,6 +183,28 @@ def _other_desiccants_price(case: Case) -> list[str]:
     ]
 
 
-def _pays_for_reheat(case: Case, summary: Mapping[str, Any]) -> bool:
-    free = summary["yardstick_waste_heat_kWh"] > 0.0 and not case["price_waste_heat"]
-    return not free and case.chosen("yardstick_reheat") != "recovered" and case.system.needs_water_plant
+def _custom_desiccant_cautions(
+    case: Case, weather: Weather, summary: Mapping[str, Any], hourly: Mapping[str, Array]
+) -> list[str]:
+    """Return where the year leans on what a custom desiccant's table does not say."""
+    desiccant = case["desiccant"]
+    found: list[str] = []
+    if desiccant != solution.CUSTOM:
+        return found
+    highest_x = solution.limits(desiccant).highest_x
+    if not has_line(desiccant):
+        found.append(
+            "The desiccant's table has no crystallisation line, so its highest concentration, "
+            f"x = {highest_x:.3g}, is the limit. Nothing shows that the solution stays liquid: the margins "
+            "count ice alone, and no safe storage temperature is known."
+        )
+    strongest = np.max([hourly[f"x_{sump}"] for sump in case.system.sumps], axis=0)
+    at_limit = (strongest > highest_x - RANGE_BAND) & (hourly["water_removed_kg_s"] > 0.0)
+    if hours := np.count_nonzero(at_limit) * weather.interval / HOUR:
+        found.append(
+            f"In {hours:,g} h regeneration is held back because the desiccant's table ends at "
+            f"x = {highest_x:.3g}. If stronger solutions stay liquid, add rows for them."
+        )
+    if "capital_desiccant" in summary["sized"]:
+        found.append("The desiccant is priced as LiCl is. Give its own price in capital_desiccant.")
+    return found

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ldfmu.baselines.yardstick import YARDSTICKS
 from ldfmu.case.rating_points import KEY
 from ldfmu.case.settings import COLLECTOR, window_keys
 from ldfmu.economics.equipment import Outdoors
@@ -25,17 +24,17 @@ _NOT_AT_A_POINT = (
 
 
 def rating_of(year: Year) -> dict[str, Any] | None:
-    """The key `rating` of summary.json."""
+    """Return the key `rating` of summary.json."""
     if not (points := year.case.tables.get(KEY)):
         return None
     joined, last = _with_points(year, points), slice(-len(points), None)
     hourly = {name: column[last] for name, column in joined.hourly.items()}
     water = hourly["air_in_m_flow_kg_s"] * (hourly["air_in_w"] - hourly["supply_w"])
-    met = ~results.is_unmet(hourly) & ~results.is_too_warm(year.case, hourly)
+    met = ~results.misses_duty(year.case, hourly)
     rows = [point | {"met": bool(is_met)} for point, is_met in zip(points, met, strict=True)]
     found: dict[str, Any] = {"points": rows}
-    for prefix, account in (("", joined.desiccant_account()), ("yardstick_", joined.yardstick_account())):
-        bought = (account.power + account.bought)[last]
+    for prefix, account in (("", joined.desiccant), ("yardstick_", joined.yardstick)):
+        bought = (account.ledger.power + account.bought)[last]
         efficiencies = np.divide(KWH * water, bought, out=np.zeros_like(water), where=bought > 0.0)
         for row, efficiency in zip(rows, efficiencies.tolist(), strict=True):
             row[prefix + _EFFICIENCY] = efficiency
@@ -44,7 +43,7 @@ def rating_of(year: Year) -> dict[str, Any] | None:
 
 
 def _with_points(year: Year, points: list[dict[str, float]]) -> Year:
-    """The year with one more record for each point, so that chiller and yardstick keep their sizes."""
+    """Return the year with a record more for each point, so that chiller and baseline keep their sizes."""
     case = year.case
     case = dataclasses.replace(case, given={k: v for k, v in case.given.items() if k not in _NOT_AT_A_POINT})
     T, w = (np.repeat([point[name] for point in points], _HELD) for name in ("outdoor_T", "outdoor_w"))
@@ -64,7 +63,6 @@ def _with_points(year: Year, points: list[dict[str, float]]) -> Year:
         return np.append(of_year, of_points[_HELD - 1 :: _HELD])
 
     hourly = {name: joined(year.hourly[name], column) for name, column in held.hourly.items()}
-    hourly |= YARDSTICKS[case.system.yardstick].columns(case, hourly)
     outdoors = Outdoors(
         joined(year.outdoors.T, T), joined(year.outdoors.w, w), joined(year.outdoors.p, weather.p)
     )

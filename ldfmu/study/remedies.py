@@ -1,27 +1,34 @@
-"""The least changes to a case that meet its whole duty. Each is proved by sizing and running again."""
+"""Why a case misses its duty, and the least changes that meet it. Each is proved by running again."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ldfmu.case.reading import Case
 from ldfmu.core import status
-from ldfmu.machine.duty import Values
-from ldfmu.machine.specification import Specification
+from ldfmu.core.jit import Array
+from ldfmu.errors import InputError, NoSolution, SimulationError
+from ldfmu.machine.duty import Values, driest_supply
+from ldfmu.machine.interface import UNLIMITED_HEAT
 from ldfmu.machine.system import Lever
+from ldfmu.properties import air
+from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.study import levers
-from ldfmu.study.results import is_unmet
-from ldfmu.study.sizing import Sizing
-from ldfmu.study.trials import Trials
-from ldfmu.study.year import Year
+from ldfmu.study.results import MET, OUT_OF_RANGE, is_unmet, leaving_air, misses_duty
+from ldfmu.study.sizing import Sizing, changed_with_derived, size
+from ldfmu.study.year import Year, trace_of, trace_with_sun
+from ldfmu.units.definitions import DAY
 from ldfmu.units.shown import Units
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER
+from ldfmu.weather.records import Mask
 
 _STEPS_BACK = 3  # of a lever, which for a temperature are kelvins: so many fewer are seen to fail
 _TOGETHER = (0.125, 0.25, 0.5, 0.75, 1.0)  # shares of their travel, for levers that move as one
+_SCREENS = (3, 10)  # weeks: the hardest ones are run first, since they settle most trials
+_SURE = 1.5  # times the allowance of missed records, which the jumps between weeks cannot explain
 
 
 class Remedy(NamedTuple):
@@ -29,10 +36,71 @@ class Remedy(NamedTuple):
     words: str
 
 
+class Trials:
+    """Whether a case with some changes does its duty, found by sizing and running it again."""
+
+    def __init__(self, given: Case, year: Year) -> None:
+        """`given` is the case as the user left it, and `year` its run."""
+        self._given, self._weather, hourly = given, year.weather, year.hourly
+        self._allowed = (1.0 - MET) * np.count_nonzero(hourly["air_in_m_flow_kg_s"])
+        week = ((year.weather.time - year.weather.time[0]) // (7.0 * DAY)).astype(np.int64)
+        humid = air.LATENT_HEAT * np.maximum(hourly["air_out_w"] - hourly["w_set"], 0.0)
+        warm = air.DRY_SPECIFIC_HEAT * np.maximum(
+            hourly["supply_T_C"] + ZERO_CELSIUS - given["supply_T"], 0.0
+        )
+        excess = hourly["air_in_m_flow_kg_s"] * (humid + warm * given.system.cools_air)
+        self._rank = np.argsort(np.argsort(-np.bincount(week, excess), kind="stable"))[week]
+        # The sun's tank ties each week to the last.
+        self._screens = [n for n in _SCREENS if 2 * n <= week[-1] and not given["solar_area"]]
+        self._known: dict[tuple[object, ...], Mask] = {}
+
+    def seems_to_work(self, changes: Values) -> bool:
+        """Return whether the changes do the duty in the hardest weeks. A yes is rarely wrong, a no never."""
+        for weeks in self._screens:
+            missed = self._missed(changes, weeks)
+            if missed.sum() > _SURE * self._allowed:
+                return False
+            if missed.sum() * (self._rank.max() + 1) <= self._allowed * weeks:  # even were all weeks as hard
+                return True
+        return self._missed(changes, None).sum() <= self._allowed
+
+    def works(self, changes: Values) -> bool:
+        """Return whether the changes do the duty through all of the weather."""
+        return self.seems_to_work(changes) and self._missed(changes, None).sum() <= self._allowed
+
+    def _missed(self, changes: Values, weeks: int | None) -> Mask:
+        key = (weeks, *sorted(changes.items()))
+        if key not in self._known:
+            try:
+                self._known[key] = self._run(changes, weeks)
+            except (InputError, SimulationError):
+                self._known[key] = np.ones(len(self._rank), dtype=bool)
+        return self._known[key]
+
+    def _run(self, changes: Values, weeks: int | None) -> Mask:
+        weather = self._weather
+        sizing = size(changed_with_derived(self._given, changes), weather)
+        case, conditions = sizing.case, sizing.conditions
+        if weeks is None:
+            only, (trace, _) = np.ones(len(self._rank), dtype=bool), trace_with_sun(case, weather, conditions)
+        else:
+            only = self._rank < weeks
+            trace = trace_of(case, weather, conditions, only=only)
+        if trace.failed_steps:
+            raise SimulationError("a step found no solution")
+        inputs = {name: series[only] for name, series in conditions.items()}
+        T, w = leaving_air(inputs, trace, weather.interval)
+        flow, w_set = inputs["air_in_m_flow"], np.full_like(w, case["w_set"])
+        return misses_duty(
+            case,
+            {"air_in_m_flow_kg_s": flow, "air_out_T_C": T - ZERO_CELSIUS, "air_out_w": w, "w_set": w_set},
+        )
+
+
 def remedies_for(given: Case, sizing: Sizing, year: Year, units: Units) -> list[Remedy]:
-    """Each change that is enough by itself; or else several at once; or else another set point."""
+    """Return each change that is enough by itself; or else several at once; or else another set point."""
     trials, case = Trials(given, year), sizing.case
-    own = case.system.levers(Specification(case.system.unit, case.starts), sizing.chosen)
+    own = case.system.levers(case.machine, sizing.chosen)
     of_heat, of_water = list(_heat_levers(case)), list(_water_levers(sizing))
     bits = year.hourly["status"][is_unmet(year.hourly)].astype(np.int64)
     fresh = _needed_parts(trials, levers.sizes_afresh(given, year.weather, {}), {})
@@ -80,7 +148,7 @@ def _water_levers(sizing: Sizing) -> Iterator[Lever]:
 
 
 def _least(trials: Trials, lever: Lever, besides: Values) -> Values | None:
-    """The first of the lever's changes that works, beside those others."""
+    """Return the first of the lever's changes that works, beside those others."""
     changes = [besides | change for change in lever.changes]
     # Too much can fail too, as very cold water does. So the search goes outwards, in steps that double.
     last, failed = len(changes) - 1, -1
@@ -101,7 +169,7 @@ def _least(trials: Trials, lever: Lever, besides: Values) -> Values | None:
 
 
 def _needed_parts(trials: Trials, sizes: Values, besides: Values) -> Values:
-    """Without those that can stay. A part's sizes go together, or its velocities would be wrong."""
+    """Return the sizes that must change. A part's go together, or its velocities would be wrong."""
     for part in dict.fromkeys(name.partition("_")[0] for name in sizes):
         rest = {name: value for name, value in sizes.items() if name.partition("_")[0] != part}
         if rest and trials.works(besides | rest):
@@ -110,7 +178,7 @@ def _needed_parts(trials: Trials, sizes: Values, besides: Values) -> Values:
 
 
 def _combined(trials: Trials, given: Case, year: Year, tried: list[Lever], units: Units) -> list[Remedy]:
-    """Moves all levers together until that works, then takes each back as far as it can go."""
+    """Move all levers together until that works, then take each back as far as it can go."""
     # Of two levers on the same key, the later is the stronger.
     tried = [lever for lever in tried if lever.changes]
     tried = [
@@ -145,3 +213,55 @@ def _combined(trials: Trials, given: Case, year: Year, tried: list[Lever], units
     return [
         Remedy(changes, " ".join(["No one change is enough; these go together."] * (len(words) > 1) + words))
     ]
+
+
+def unmet_cause(sizing: Sizing, bits: Array, remedies: Sequence[Remedy], units: Units) -> str | None:
+    """Return why the duty is missed, and the remedies. `bits` is the status of each record that misses it."""
+    if not len(bits):
+        return None
+
+    def mostly(bit: int) -> bool:
+        return bool(2 * np.count_nonzero(bits.astype(np.int64) & bit) >= len(bits))
+
+    case, causes = sizing.case, []
+    if remedies:
+        causes.append(" Or: ".join(remedy.words for remedy in remedies))
+        causes.append(
+            f"Sized and run again, {'each' if len(remedies) > 1 else 'that'} does the whole duty in at least "
+            f"{100 * MET:g} % of the hours."
+        )
+    try:
+        reach = driest_supply(case.system.unit, case.starts | sizing.point)
+    except NoSolution as failure:
+        causes.append(f"What the unit can reach is not known, since at the design point {failure}.")
+    else:
+        if reach > case["w_set"] and not remedies:
+            causes.append(
+                f"With these sizes and sources, the design point is dried to {units.text('w', reach)}."
+            )
+    if mostly(status.HEAT_LIMITED) and "heat_available" in sizing.conditions and not remedies:
+        causes.append(_too_little_heat(sizing, units))
+    if mostly(status.COMPRESSOR_TRIPPED):
+        causes.append(
+            "In these hours a limit on its evaporating or condensing temperature slows the compressor."
+        )
+    elif mostly(status.COMPRESSOR_LIMITED) and not remedies:
+        causes.append("In these hours the compressor is at its highest speed.")
+    if not causes and mostly(status.CRYSTALLISATION_GUARD):
+        cause = "cooling water" if "cooling_water_T" in sizing.conditions else "duty"
+        causes.append(f"The {cause} in these hours calls for a solution so strong that it could crystallise.")
+    if not causes:
+        causes.append("The design point is met, but these hours are harder, or follow a start or a change.")
+    if mostly(OUT_OF_RANGE):
+        causes.append("A correlation is outside its range in these hours, and may be to blame.")
+    return " ".join(causes)
+
+
+def _too_little_heat(sizing: Sizing, units: Units) -> str:
+    case, limits = sizing.case, []
+    if case["heat_available"] < UNLIMITED_HEAT:
+        limits.append(f"gives at most {units.text('power', case['heat_available'])}")
+    if sizing.conditions["heat_available"].min() < case["heat_available"]:
+        limits.append("keeps to a schedule")
+    sun = ", and the sun does not make up the rest" if case["solar_area"] else ""
+    return f"The heat source falls short: it {' and '.join(limits) or 'is at its limit'}{sun}."

@@ -1,44 +1,46 @@
 """The hourly table and the summary of a run."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ldfmu.baselines.coils import AirState
-from ldfmu.baselines.recovery import after_wheel
+from ldfmu.baselines.baseline import Baseline, Task
 from ldfmu.case.desiccant_table import has_line
 from ldfmu.case.reading import Case
 from ldfmu.core import status
 from ldfmu.core.jit import Array
+from ldfmu.economics.equipment import CLOSEST_APPROACH
 from ldfmu.hosts.series import Trace
 from ldfmu.machine.interface import TOO_WARM, UNMET
-from ldfmu.machine.system import System
+from ldfmu.machine.recovered_air import RecoveredAir, recovered_air
+from ldfmu.parts.coil import AirState, cooled, heat_removed
 from ldfmu.properties import air, solution
-from ldfmu.properties.bulk_air import enthalpy, temperature
+from ldfmu.properties.bulk_air import enthalpy, saturation_humidity_ratio, specific_volume, temperature
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.units.definitions import HOUR, KWH
+from ldfmu.variables.ports import COOLING_WATER
 from ldfmu.weather import Weather
 from ldfmu.weather.records import Mask
 
 MET = 0.98  # share of the operating hours in which a sound design meets its set point
 OUT_OF_RANGE = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FALLBACK
-_HEAT_PUMP_COLUMNS = {"P_compressor_W": "E_compressor", "P_make_up_W": "E_make_up", "Q_coil_W": "E_coil"}
 _ROUNDING = 1e-9  # kg of water for each kg of air
-_MOST_STORED = 0.1  # of the water removed, that may stay in the sumps for a thermal COP to mean anything
+_MAXIMUM_STORED = 0.1  # of the water removed, that may stay in the sumps for a thermal COP to mean anything
 
 
 def leaving_air(inputs: Mapping[str, Any], trace: Trace, interval: float) -> AirState:
     """Return the mean state of the air that leaves the machine in each record of `interval` [s]."""
-    water, cooled = (np.diff(trace.outputs[total]) / interval for total in ("M_water", "E_air"))
+    water, heat = (np.diff(trace.outputs[total]) / interval for total in ("M_water", "E_air"))
     T, w, flow = (inputs[name] * np.ones_like(water) for name in ("air_in_T", "air_in_w", "air_in_m_flow"))
     per_kg = np.divide(1.0, flow, out=np.zeros_like(flow), where=flow > 0.0)
     w_out = w - water * per_kg
-    return AirState(np.where(cooled == 0.0, T, temperature(enthalpy(T, w) - cooled * per_kg, w_out)), w_out)
+    return AirState(np.where(heat == 0.0, T, temperature(enthalpy(T, w) - heat * per_kg, w_out)), w_out)
 
 
 def hourly_table(case: Case, weather: Weather, inputs: Mapping[str, Any], trace: Trace) -> dict[str, Array]:
-    """Air states and rates are means over each interval; the sumps are as they end it.
+    """Return the machine's columns. Air states and rates are means; the sumps are as they end a record.
 
     `inputs` holds every input of the system, as a number or with one value per record.
     """
@@ -82,7 +84,7 @@ def hourly_table(case: Case, weather: Weather, inputs: Mapping[str, Any], trace:
         "Q_loss_W": mean_loss("E_loss"),
         "P_guard_W": mean_loss("E_guard"),
     }
-    table |= {column: mean_rate(total) for column, total in _HEAT_PUMP_COLUMNS.items() if total in outputs}
+    table |= {column: mean_rate(total) for column, total in system.rates.items()}
     if "cooling_water_T" in inputs:
         table["cooling_water_T_C"] = inputs["cooling_water_T"] * ones - ZERO_CELSIUS
     if "heat_available" in inputs:
@@ -95,7 +97,7 @@ def _with_wheel_apart(case: Case, table: Mapping[str, Array]) -> dict[str, Array
     flow = table["air_in_m_flow_kg_s"]
     if not case.has("exhaust_recovery"):
         return {"wheel_water_kg_s": np.zeros_like(flow), "Q_wheel_W": np.zeros_like(flow)}
-    T, w, recovered = table["air_in_T_C"] + ZERO_CELSIUS, table["air_in_w"], after_wheel(case, table)
+    T, w, recovered = table["air_in_T_C"] + ZERO_CELSIUS, table["air_in_w"], _after_wheel(case, table)
     water, heat = flow * (w - recovered.w), flow * (enthalpy(T, w) - enthalpy(recovered.T, recovered.w))
     columns = {"wheel_water_kg_s": water, "Q_wheel_W": heat, "Q_exhaust_W": table["Q_exhaust_W"] - heat}
     for name in ("water_removed_kg_s", "water_evaporated_kg_s"):
@@ -104,19 +106,75 @@ def _with_wheel_apart(case: Case, table: Mapping[str, Array]) -> dict[str, Array
     return columns
 
 
+def _running_share(case: Case, hourly: Mapping[str, Array]) -> Array:
+    """Return the share of each record in which air flows. It flows in full or not at all."""
+    flow = hourly["air_in_m_flow_kg_s"]
+    return np.divide(flow, case["air_in_m_flow"], out=np.zeros_like(flow), where=flow > 0.0)
+
+
+def _after_wheel(case: Case, hourly: Mapping[str, Array]) -> RecoveredAir:
+    """Return the process air and the wheel's fan power while it flows. Without a wheel it is as it came."""
+    inputs = {f"{name}_T": hourly[f"{name}_T_C"] + ZERO_CELSIUS for name in ("air_in", "outdoor")}
+    inputs |= {name: hourly[name] for name in ("air_in_w", "outdoor_w")}
+    flow = case["air_in_m_flow"] * (hourly["air_in_m_flow_kg_s"] > 0.0)
+    return recovered_air(case.machine, inputs | {"p": hourly["p_Pa"], "air_in_m_flow": flow})
+
+
+def volume_flow(hourly: Mapping[str, Array]) -> Array:
+    """Return the mean flow [m3/s] of process air through the fan."""
+    T, w = hourly["air_in_T_C"] + ZERO_CELSIUS, hourly["air_in_w"]
+    return hourly["air_in_m_flow_kg_s"] * specific_volume(T, w, hourly["p_Pa"])
+
+
+def after_coil(case: Case, dried: AirState, flow: Array, p: Array) -> AirState:
+    """Return the supply air that the coil after the machine makes of dried air, if there is such a coil."""
+    if case.system.cools_air or case.chosen("coil") == "none":
+        return dried
+    return cooled(dried, np.where(flow > 0.0, case["supply_T"], dried.T), p)
+
+
+def supply_columns(case: Case, hourly: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the supply air, and the load on the coil unless the machine has given that of its own."""
+    dried, flow = (
+        AirState(hourly["air_out_T_C"] + ZERO_CELSIUS, hourly["air_out_w"]),
+        hourly["air_in_m_flow_kg_s"],
+    )
+    supply = after_coil(case, dried, flow, hourly["p_Pa"])
+    load = hourly.get("Q_coil_W", flow * heat_removed(dried, supply))
+    return {"supply_T_C": supply.T - ZERO_CELSIUS, "supply_w": supply.w, "Q_coil_W": load}
+
+
+def baseline_task(case: Case, hourly: Mapping[str, Array]) -> Task:
+    """Return the task of any baseline: the same air, through the same wheel, to the same supply state."""
+    inlet, running = _after_wheel(case, hourly), _running_share(case, hourly)
+    return Task(
+        inlet_T=inlet.T,
+        inlet_w=inlet.w,
+        flow=case["air_in_m_flow"] * (running > 0.0),
+        supply_T=hourly["supply_T_C"] + ZERO_CELSIUS,
+        supply_w=hourly["supply_w"],
+        outdoor_T=hourly["outdoor_T_C"] + ZERO_CELSIUS,
+        p=hourly["p_Pa"],
+        running=running,
+        volume_flow=volume_flow(hourly),
+        wheel_power=running * inlet.fan_power,
+        heat_available=hourly.get("heat_available_W", math.inf),
+    )
+
+
 def is_unmet(hourly: Mapping[str, Array]) -> Mask:
-    """Whether air flowed in each interval, and its mean humidity missed the set point."""
+    """Return whether air flowed in each interval, and its mean humidity missed the set point."""
     return (hourly["air_in_m_flow_kg_s"] > 0.0) & (hourly["air_out_w"] > hourly["w_set"] + UNMET)
 
 
 def is_too_warm(case: Case, hourly: Mapping[str, Array]) -> Mask:
-    """Whether the supply air missed supply_T, as only that of a system which cools it itself can."""
+    """Return whether the supply air missed supply_T, as only that of a system which cools it itself can."""
     warm = hourly["air_out_T_C"] + ZERO_CELSIUS > case["supply_T"] + TOO_WARM
     return (hourly["air_in_m_flow_kg_s"] > 0.0) & warm & case.system.cools_air
 
 
 def misses_duty(case: Case, hourly: Mapping[str, Array]) -> Mask:
-    """Whether the supply air of each interval was too humid or too warm."""
+    """Return whether the supply air of each interval was too humid or too warm."""
     return is_unmet(hourly) | is_too_warm(case, hourly)
 
 
@@ -128,7 +186,7 @@ def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace:
 
     water, heat = total("water_removed_kg_s"), total("Q_heat_W") / KWH
     latent = water * air.LATENT_HEAT / KWH
-    regenerated = total("water_evaporated_kg_s") >= (1.0 - _MOST_STORED) * water
+    regenerated = total("water_evaporated_kg_s") >= (1.0 - _MAXIMUM_STORED) * water
     bits = hourly["status"].astype(np.int64)
     return {
         "place": weather.place,
@@ -156,8 +214,41 @@ def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace:
     }
 
 
+def fitness_of(
+    case: Case, interval: float, hourly: Mapping[str, Array], baseline: Baseline
+) -> dict[str, Any]:
+    """Return the keys of summary.json that say whether each plant does the duty. `interval` is in seconds."""
+
+    def hours(records: Any) -> float:
+        return int(np.count_nonzero(records)) * interval / HOUR
+
+    allowed, limits = (1.0 - MET) * hours(hourly["air_in_m_flow_kg_s"]), baseline.limits()
+    ours, theirs = hours(misses_duty(case, hourly)), hours(np.any(list(limits.values()), axis=0))
+    causes = [cause for cause, records in limits.items() if records.any()]
+    return {
+        "duty_missed_hours": ours,
+        "fit_for_duty": ours <= allowed,
+        "yardstick_unmet_hours": theirs,
+        "yardstick_unmet_cause": ", or ".join(causes) or None,
+        "yardstick_fit_for_duty": theirs <= allowed,
+        "beyond_tower_hours": hours(_beyond_a_tower(case, hourly)),
+    }
+
+
+def _beyond_a_tower(case: Case, hourly: Mapping[str, Array]) -> Mask:
+    """Return the records in which the cooler runs on fixed water that is colder than a tower makes."""
+    if COOLING_WATER not in case.system.ports or case.chosen("cooling_source") != "fixed":
+        return np.zeros(len(hourly["p_Pa"]), dtype=bool)
+    outdoors = AirState(hourly["outdoor_T_C"] + ZERO_CELSIUS, hourly["outdoor_w"])
+    T = np.full_like(outdoors.T, case["cooling_water_T"] - CLOSEST_APPROACH)
+    saturated = AirState(T, saturation_humidity_ratio(T, hourly["p_Pa"]))
+    # The wet bulb is above T if saturating the air there would take heat out of it.
+    cooling = (hourly["Q_cool_W"] > 0.0) & (hourly["air_in_m_flow_kg_s"] > 0.0)
+    return cooling & (heat_removed(outdoors, saturated) > 0.0)
+
+
 def _lowest_safe_T(case: Case, trace: Trace) -> float | None:
-    """The highest temperature [K] at which any solution that a sump has held forms solids, if known."""
+    """Return the highest temperature [K] at which a solution that a sump has held forms solids, if known."""
     if case["desiccant"] == solution.CUSTOM and not has_line(case["desiccant"]):
         return None
     held = np.concatenate([trace.outputs[f"x_{sump}"] for sump in case.system.sumps])
@@ -175,13 +266,8 @@ def source_totals(weather: Weather, hourly: Mapping[str, Array]) -> dict[str, fl
     return {key: float(hourly[column].sum()) * weather.interval / KWH for key, column in columns.items()}
 
 
-def desiccant_mass(system: System, trace: Trace) -> float:
-    """Pure salt or glycol [kg] in the first charge."""
-    return sum(float(trace.outputs[f"M_{sump}"][0] * trace.outputs[f"x_{sump}"][0]) for sump in system.sumps)
-
-
 def _sump_contents(case: Case, trace: Trace, row: int) -> Array:
-    """Water, salt and enthalpy in the sumps, from their masses, concentrations and temperatures."""
+    """Return the water [kg], salt [kg] and enthalpy [J] in the sumps at one row of the trace."""
     stored = np.zeros(3)
     for sump in case.system.sumps:
         mass, x, T = (float(trace.outputs[f"{name}_{sump}"][row]) for name in ("M", "x", "T"))
@@ -192,7 +278,7 @@ def _sump_contents(case: Case, trace: Trace, row: int) -> Array:
 def _balance_errors(
     case: Case, interval: float, hourly: Mapping[str, Array], trace: Trace
 ) -> dict[str, float]:
-    """What the boundary flows and the change in store leave unexplained, over the larger of the two."""
+    """Return what the boundary flows and the change in store leave unexplained, over the larger one."""
     first, last = _sump_contents(case, trace, 0), _sump_contents(case, trace, -1)
     flow, w_in, w_out = hourly["air_in_m_flow_kg_s"], hourly["air_in_w"], hourly["air_out_w"]
     h_in = enthalpy(hourly["air_in_T_C"] + ZERO_CELSIUS, w_in)
@@ -203,7 +289,7 @@ def _balance_errors(
         "energy": [flow * (h_in - h_out), hourly["Q_heat_W"], -hourly["Q_cool_W"], -hourly["Q_exhaust_W"]],
     }
     inflows["energy"] += [hourly["P_guard_W"], -hourly["Q_loss_W"], -hourly["Q_wheel_W"]]
-    inflows["energy"] += [hourly[name] for name in ("P_compressor_W", "P_make_up_W") if name in hourly]
+    inflows["energy"] += [hourly[name] for name in case.system.energy_inflows]
     errors = {}
     for (name, rates), before, after in zip(inflows.items(), first, last, strict=True):
         amounts = [float(rate.sum()) * interval for rate in rates]

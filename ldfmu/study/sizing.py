@@ -8,7 +8,6 @@ from ldfmu.case.reading import Case
 from ldfmu.errors import InputError, NoSolution, SimulationError
 from ldfmu.machine.duty import Conditions, Duty, Values, design_point
 from ldfmu.machine.losses import with_losses
-from ldfmu.machine.specification import Specification
 from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.study.conditions import conditions_of
 from ldfmu.variables.ports import COOLING_WATER
@@ -33,7 +32,7 @@ class Sizing:
 
 
 def sized_case(case: Case, weather: Weather | None = None) -> Case:
-    """The case with every size that it does not give. The weather defaults to the case's own."""
+    """Return the case with every size that it does not give. The weather defaults to the case's own."""
     return size(case, weather or case.read_weather()).case
 
 
@@ -44,7 +43,7 @@ def size(case: Case, weather: Weather) -> Sizing:
     duty = Duty(conditions, weather.interval, design_point(conditions, case["w_set"]))
     if case["air_in_m_flow"] > 0.0:
         try:
-            machine = case.system.size(Specification(case.system.unit, complete.starts), duty)
+            machine = case.system.size(complete.machine, duty)
         except InputError as error:
             raise InputError(f"{case.source}: {error}") from None
         except NoSolution as error:
@@ -53,9 +52,7 @@ def size(case: Case, weather: Weather) -> Sizing:
                 "give its sizes in the case"
             ) from None
         complete = dataclasses.replace(complete, given=machine.given | complete.given)
-    machine = with_losses(
-        Specification(case.system.unit, complete.starts), case.system.sumps, case["insulation_U"]
-    )
+    machine = with_losses(complete.machine, case.system.sumps, case["insulation_U"])
     complete = dataclasses.replace(complete, given=machine.given | complete.given)
     added = complete.given.keys() - case.given.keys()
     chosen = {name: complete[name] for name in case.variables if name in added}
@@ -63,7 +60,7 @@ def size(case: Case, weather: Weather) -> Sizing:
 
 
 def _dependent_defaults(case: Case, weather: Weather) -> Values:
-    """Those that follow from another choice, or from the site."""
+    """Return the defaults that follow from another choice, or from the site."""
     defaults = {"capital_desiccant": DESICCANTS[int(case["desiccant"]) - 1].price}
     if case.chosen("cooling_source") == "chiller" and COOLING_WATER in case.system.ports:
         defaults["cooling_water_T"] = _CHILLED_WATER_T
@@ -78,7 +75,7 @@ def _dependent_defaults(case: Case, weather: Weather) -> Values:
 
 
 def changed_with_derived(case: Case, changes: Mapping[str, float]) -> Case:
-    """The case with these values in SI units, and without what it held for a key that they change."""
+    """Return the case with these values in SI units, and without what it held for a key that they change."""
     stale = {
         name for key in DERIVED.keys() & changes.keys() if changes[key] != case[key] for name in DERIVED[key]
     }

@@ -1,19 +1,25 @@
-"""A sized case through the weather: its hourly table, and what each of the two plants buys."""
+"""A sized case through the weather: its hourly table, and what the machine and its baselines buy."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ldfmu.baselines.yardstick import YARDSTICKS
+from ldfmu.baselines.baseline import Baseline
 from ldfmu.case.reading import Case
 from ldfmu.core.jit import Array
-from ldfmu.economics import costs
-from ldfmu.economics.equipment import Outdoors
+from ldfmu.economics.equipment import COIL_APPROACH, Outdoors
+from ldfmu.economics.ledger import peak_kW
+from ldfmu.economics.plant import Account, Duties, account_of, wet_coil_penalty
 from ldfmu.errors import InputError
 from ldfmu.hosts.series import Trace, simulate
 from ldfmu.machine.duty import Conditions
 from ldfmu.machine.interface import UNLIMITED_HEAT
+from ldfmu.parts.coil import MINIMUM_DRYING
+from ldfmu.parts.recovery import wheel_costs
+from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.study import results, solar
 from ldfmu.study.conditions import pieces_of
 from ldfmu.study.sizing import Sizing
@@ -22,7 +28,7 @@ from ldfmu.weather.records import Mask
 
 
 class Stepping(NamedTuple):
-    """As for `simulate`."""
+    """How a year is stepped. The fields are the arguments of `simulate`."""
 
     via: str = "direct"
     step: float | None = None
@@ -40,30 +46,88 @@ class Year:
     hourly: dict[str, Array]
     trace: Trace
 
-    def desiccant_account(self) -> costs.Account:
-        mass = results.desiccant_mass(self.case.system, self.trace)
-        return self._account(self.case, costs.desiccant_duties(self.case, self.hourly, mass))
+    @cached_property
+    def baselines(self) -> list[Baseline]:
+        """Return the case's baselines, sized to deliver the same air. The first is the yardstick."""
+        task = results.baseline_task(self.case, self.hourly)
+        return [kind(self.case, task) for kind in self.case.rivals]
 
-    def yardstick_account(self, case: Case | None = None) -> costs.Account:
-        """`case` may differ from the year's in how the yardstick's duties are served."""
-        case = self.case if case is None else case
-        return self._account(case, YARDSTICKS[case.system.yardstick].duties(case, self.hourly))
+    @cached_property
+    def totals(self) -> dict[str, Any]:
+        """Return the keys of summary.json that need no prices."""
+        totals = results.summary_of(self.case, self.weather, self.hourly, self.trace)
+        return totals | results.fitness_of(self.case, self.weather.interval, self.hourly, self.baselines[0])
 
-    def _account(self, case: Case, duties: costs.Duties) -> costs.Account:
+    @cached_property
+    def desiccant(self) -> Account:
+        return self._account(_desiccant_duties(self.case, self.hourly))
+
+    @cached_property
+    def yardstick(self) -> Account:
+        return self.account_of(self.baselines[0])
+
+    def account_of(self, baseline: Baseline, *, buying_reheat: bool = False) -> Account:
+        """Price a baseline. It has the same recovery wheel as the machine."""
+        duties = baseline.duties()
+        installed = duties.installed | wheel_costs(self.case, self.case)
+        return self._account(
+            replace(duties, installed=installed, recovery_T=None if buying_reheat else duties.recovery_T)
+        )
+
+    def _account(self, duties: Duties) -> Account:
         dried = self.hourly["air_in_m_flow_kg_s"] * (self.hourly["air_in_w"] - self.hourly["supply_w"])
         removed = float(dried.sum()) * self.weather.interval
-        return costs.account_of(case, self.weather, self.outdoors, duties, removed)
+        return account_of(self.case, self.weather, self.outdoors, duties, removed)
+
+
+def _desiccant_duties(case: Case, hourly: Mapping[str, Array]) -> Duties:
+    """Return what the machine, and the coil after it, ask of the sources."""
+    cooling = np.maximum(hourly["Q_cool_W"], 0.0)
+    by_chiller = cooling * (case.chosen("cooling_source") == "chiller")
+    coil, wet = hourly["Q_coil_W"], hourly["air_out_w"] - hourly["supply_w"] > MINIMUM_DRYING
+    coil_dp = 0.0 if case.chosen("coil") == "none" else case["coil_dp"] + wet_coil_penalty(case) * wet
+    if case.system.cools_air:  # its own electricity covers the coil
+        coil, coil_dp = np.zeros_like(coil), 0.0
+    for_coil = hourly["supply_T_C"] + ZERO_CELSIUS - COIL_APPROACH
+    for_cooler = hourly.get("cooling_water_T_C", hourly["outdoor_T_C"]) + ZERO_CELSIUS
+    # One chiller serves both, at the colder of the two waters.
+    for_both = np.where(coil > 0.0, np.minimum(for_coil, for_cooler), for_cooler)
+    return Duties(
+        electricity=hourly["P_electric_W"] + results.volume_flow(hourly) * coil_dp / case["fan_efficiency"],
+        installed={
+            **case.system.installed_costs(case.machine, hourly, case),
+            "solar": case["capital_solar"] * case["solar_area"],
+            "coils": case["capital_coil"] * peak_kW(hourly["Q_coil_W"]),
+        },
+        compressor=hourly.get("P_compressor_W", 0.0),
+        chilled=coil + by_chiller,
+        chilled_T=np.where(by_chiller > 0.0, for_both, for_coil),
+        chiller_cop=case.given.get("chiller_cop"),
+        tower=cooling - by_chiller,
+        tower_T=for_cooler,
+        heat=np.maximum(hourly["Q_heat_W"] - hourly["Q_solar_W"], 0.0),
+        heat_T=case.get("hot_water_T", ZERO_CELSIUS),
+        heat_source=case.chosen("heat_source"),
+    )
 
 
 def year_of(sizing: Sizing, weather: Weather, stepping: Stepping = QUIETLY) -> Year:
+    """Run a sized case through the weather."""
     case, conditions = sizing.case, sizing.conditions
     trace, sun = trace_with_sun(case, weather, conditions, stepping)
     inputs = {variable.name: case[variable.name] for variable in case.system.unit.having("input")}
     hourly = results.hourly_table(case, weather, inputs | conditions, trace)
     hourly["Q_solar_W"] = np.clip(hourly["Q_heat_W"], 0.0, sun)
-    hourly |= YARDSTICKS[case.system.yardstick].columns(case, hourly)
-    outdoors = Outdoors(conditions["outdoor_T"], conditions["outdoor_w"], conditions["p"])
-    return Year(case, weather, outdoors, hourly, trace)
+    hourly |= results.supply_columns(case, hourly)
+    year = Year(
+        case,
+        weather,
+        Outdoors(conditions["outdoor_T"], conditions["outdoor_w"], conditions["p"]),
+        hourly,
+        trace,
+    )
+    hourly |= {f"yardstick_{name}": column for name, column in year.baselines[0].columns.items()}
+    return year
 
 
 def trace_of(
@@ -75,7 +139,7 @@ def trace_of(
     sun: Array | None = None,
     only: Mask | None = None,
 ) -> Trace:
-    """A row for each record, or for those that `only` picks. `sun` [W] adds to the heat source."""
+    """Step through every record, or through those that `only` picks. `sun` [W] adds to the heat source."""
     pieces = pieces_of(case, weather)
     inputs = {name: series[pieces.record] for name, series in conditions.items()}
     for name in inputs.keys() & pieces.factors.keys():
@@ -101,7 +165,7 @@ def trace_of(
 def trace_with_sun(
     case: Case, weather: Weather, conditions: Conditions, stepping: Stepping = QUIETLY
 ) -> tuple[Trace, Array]:
-    """The run, and the solar heat [W] on offer in each record.
+    """Return the run, and the solar heat [W] on offer in each record.
 
     The tank is dispatched against what the machine draws from an unlimited source. If the back-up cannot
     make up the rest, it is run again on what the two can give.

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ldfmu.economics.fitness import has_impossible_water
+from ldfmu.economics.verdict import has_impossible_water
 from ldfmu.variables.measures import as_toml
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Variable

@@ -59,7 +59,7 @@ def key_of(case: Case, weather_digest: str) -> str:
     """The same only for the same values, weather and code."""
     # Rounded, as "35 %" and 0.35 differ in the last bit.
     rounded = [f"{name}={value:.14g}" for name, value in sorted(case.given.items())]
-    identity = " ".join([code_version(), case.system_name, weather_digest, *rounded])
+    identity = " ".join([code_version(), case.system_name, *case.baselines, weather_digest, *rounded])
     return hashlib.sha256(identity.encode()).hexdigest()
 
 

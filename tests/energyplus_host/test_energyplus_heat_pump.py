@@ -9,10 +9,10 @@ from support.buildings import OUTLET, report, reported, severe_count
 from support.buildings import buildings as buildings
 
 import ldfmu
-from ldfmu.baselines import dx_unit
+from ldfmu.baselines.baseline import Task
+from ldfmu.baselines.dx import DirectExpansion
 from ldfmu.energyplus_host.names import YARDSTICK
 from ldfmu.energyplus_host.results import unit_results
-from ldfmu.machine.specification import Specification
 
 LOOP = "PSZ-AC:1"
 INLET, RELIEF = f"{LOOP}_OAInlet Node", f"{LOOP}_OARelief Node"
@@ -50,12 +50,11 @@ def test_the_heat_pump_unit_holds_both_set_points_on_electricity_alone(buildings
     # The table that Erl reads gives what the core does for the same air.
     T, w, flow = node(tmp_path / "yardstick", INLET)
     T, case = T + 273.15, ldfmu.load_case(tmp_path / "sized_case.toml")
-    year, machine = ldfmu.weather.read_weather(buildings.miami), Specification(case.system.unit, case.starts)
+    year = ldfmu.weather.read_weather(buildings.miami)
     humid = case["air_in_m_flow"] * (year.w > 0.009)
-    whole = dx_unit.Tasks(year.T, year.w, humid, np.minimum(year.T, 293.15), 0.009, year.T, year.p)
-    found = dx_unit.operate(
-        dx_unit.sized_like(machine, whole), dx_unit.Tasks(T, w, flow, 293.15, 0.009, T, 101700.0)
-    )
+    whole = Task(year.T, year.w, humid, np.minimum(year.T, 293.15), 0.009, year.T, year.p)
+    dx = DirectExpansion(case, whole)
+    found = dx.operate(Task(T, w, flow, 293.15, 0.009, T, 101700.0))
     fan = flow * 0.875 * case["yardstick_dp"] / case["fan_efficiency"]
     expected = (found["P_compressor"] + found["P_fan"] + fan).mean() * 48 / 1e3
     assert unit_results(tmp_path / "yardstick", kind=YARDSTICK)["electricity_kWh"] == approx(

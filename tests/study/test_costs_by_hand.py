@@ -15,7 +15,7 @@ from support.weather_files import epw_rows, epw_text
 
 import ldfmu
 from ldfmu.cli import main
-from ldfmu.economics import costs, equipment
+from ldfmu.economics import equipment, plant
 
 CASE = {
     "air_in_m_flow": 1.2,
@@ -190,10 +190,10 @@ def test_the_condenser_is_kept_warm_only_while_it_reheats():
     outdoors = equipment.Outdoors(*np.full((2, 3), [283.15, 0.005, 101325.0]).T)
     load, chilled_T = np.full(2, 3e4), np.full(2, 280.15)
     asked = {"chilled": load, "chilled_T": chilled_T, "heat": np.array([5e3, 0.0]), "recovery_T": 303.15}
-    duties = costs.Duties(
-        fans_and_pumps=0.0, chiller_cop=None, heat_T=303.15, heat_source="boiler", equipment={}, **asked
+    duties = plant.Duties(
+        electricity=0.0, chiller_cop=None, heat_T=303.15, heat_source="boiler", installed={}, **asked
     )
-    found = costs._cooling_plant(ldfmu.load_case({}), outdoors, duties).chiller
+    found = plant._cooling_plant(ldfmu.load_case({}), outdoors, duties).chiller
     assert found == approx(equipment.chiller_power(load, chilled_T, np.array([303.15, 291.15])))
     assert found[0] > found[1]
 

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from ldfmu.baselines.registry import BASELINES
 from ldfmu.systems.registry import SYSTEMS
 
 CELSIUS = 273.15
@@ -72,6 +73,8 @@ def drawn_case(system, seed):
     }
     for option in (*_of_any_system(rng, flow), *_OPTIONS[system](rng, flow)):
         case |= option if rng.random() < 0.33 else {}
+    if rng.random() < 0.33:
+        case["baselines"] = rng.sample(list(BASELINES), rng.randint(1, len(BASELINES)))
     return case
 
 

@@ -1,10 +1,11 @@
-"""A direct-expansion outdoor-air unit with hot-gas reheat, on the compressor and coils of heat_pump.py."""
+"""A direct-expansion outdoor-air unit with hot-gas reheat, on the heat pump's compressor and coils."""
 
 from typing import NamedTuple
 
 from ldfmu.contactors.streams import Air
 from ldfmu.core.jit import Array, core, kernel, pack, size_of, unpack
 from ldfmu.core.numerics import clip
+from ldfmu.parts.coil import MINIMUM_DRYING
 from ldfmu.parts.heat_pump import (
     HeatPump,
     air_stream,
@@ -15,8 +16,7 @@ from ldfmu.parts.heat_pump import (
 )
 from ldfmu.properties import air, refrigerants, water
 
-_LEAST_DRYING = 1e-6  # kg/kg; less is rounding, and no reason to overcool
-_LEAST_COOLING = 1e-4  # K, likewise
+_MINIMUM_COOLING = 1e-4  # K; less is rounding
 
 
 class Task(NamedTuple):
@@ -45,7 +45,7 @@ TASK_SIZE, OPERATION_SIZE = size_of(Task), size_of(Operation)
 
 @core
 def _saturated_at(h: float, p: float, highest_T: float) -> float:
-    """The temperature [K] of saturated air with the enthalpy h [J/kg], within the refrigerants' range."""
+    """Return the temperature [K] of saturated air of enthalpy h [J/kg], within the refrigerants' range."""
     low, high = refrigerants.LOWEST_EVAPORATING_T, highest_T
     for _ in range(24):
         T = 0.5 * (low + high)
@@ -55,14 +55,14 @@ def _saturated_at(h: float, p: float, highest_T: float) -> float:
 
 @core
 def _coil(effectiveness: float, task: Task) -> tuple[float, float]:
-    """The temperatures [K] of the air that leaves, and of the refrigerant.
+    """Return the temperatures [K] of the air that leaves, and of the refrigerant.
 
     The air moves by `effectiveness` towards saturated air at the refrigerant's temperature. Where that would
     leave it misty, it leaves saturated, and the effectiveness holds for its enthalpy.
     """
     inlet, p = task.inlet, task.p
     evaporating_T = inlet.T - max(inlet.T - task.supply_T, 0.0) / effectiveness
-    if inlet.w - task.supply_w <= _LEAST_DRYING:
+    if inlet.w - task.supply_w <= MINIMUM_DRYING:
         return min(inlet.T, task.supply_T), evaporating_T
     evaporating_T = min(evaporating_T, air.dew_point(inlet.w - (inlet.w - task.supply_w) / effectiveness, p))
     T, dew_point = inlet.T - effectiveness * (inlet.T - evaporating_T), air.dew_point(task.supply_w, p)
@@ -76,10 +76,10 @@ def _coil(effectiveness: float, task: Task) -> tuple[float, float]:
 
 @core
 def operation_for(pump: HeatPump, fan_efficiency: float, task: Task) -> Operation:
-    """What it takes to make the supply air of the inlet air. Condensate leaves at the air's temperature."""
+    """Return what it takes to make supply air of the inlet air. Condensate leaves as warm as the air."""
     compressor, exchangers = pump
     inlet, w, effectiveness = task.inlet, task.supply_w, exchangers.coil_effectiveness
-    idle = inlet.w - w <= _LEAST_DRYING and inlet.T - task.supply_T <= _LEAST_COOLING
+    idle = inlet.w - w <= MINIMUM_DRYING and inlet.T - task.supply_T <= _MINIMUM_COOLING
     if idle or inlet.m_flow == 0.0:
         return Operation(inlet.T, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, task.outdoor_T, task.outdoor_T)
     T, evaporating_T = _coil(effectiveness, task)

@@ -1,14 +1,12 @@
-"""The DX yardstick for Erl: a table of its electricity over its cooling, worked out by the core."""
+"""A yardstick with its own compressor, for Erl: tables of its electricity over its cooling."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ldfmu.baselines import dx_unit
+from ldfmu.baselines.baseline import Task
 from ldfmu.core.jit import Array
 from ldfmu.energyplus_host.planning import Plan
-from ldfmu.machine.recovered_air import recovered_air
-from ldfmu.machine.specification import Specification
 from ldfmu.properties.water import ZERO_CELSIUS
 
 _SET_POINT_STEP, _FLOWS = 0.003, 4  # kg/kg; how many
@@ -22,19 +20,9 @@ class Tables(NamedTuple):
     steps: tuple[float, float]  # between those
 
 
-def sized_unit(plan: Plan) -> Specification:
-    """For the hours in which the building's unit has air to dry."""
-    case, at = plan.case, plan.conditions
-    machine = Specification(case.system.unit, case.starts)
-    T, w, _ = recovered_air(machine, at)
-    flow, supply_w = at["air_in_m_flow"] * (w > case["w_set"]), np.minimum(w, case["w_set"])
-    tasks = dx_unit.Tasks(T, w, flow, np.minimum(T, case["supply_T"]), supply_w, at["outdoor_T"], at["p"])
-    return dx_unit.sized_like(machine, tasks)
-
-
 def input_ratios(plan: Plan) -> Tables:
-    """The compressor and the outdoor fan, with hot gas that reheats as far as supply_T."""
-    case, unit = plan.case, sized_unit(plan)
+    """Return the tables, for a unit that reheats as far as supply_T."""
+    case = plan.case
     axes = {
         "Inlet Temperature": np.arange(5.0, 46.0, 5.0),
         "Drying": np.array([1e-4, 1e-3, 0.002, 0.004, 0.007, 0.01, 0.014, 0.024]),
@@ -45,9 +33,9 @@ def input_ratios(plan: Plan) -> Tables:
     supply_T, p = np.minimum(T, case["supply_T"]), plan.conditions["p"].mean() * ones
 
     def at(w_set: float, flow: float) -> Array:
-        tasks = dx_unit.Tasks(T, w_set + drying, flow * ones, supply_T, w_set * ones, outdoor_T, p)
-        found = dx_unit.operate(unit, tasks)
-        return (found["P_compressor"] + found["P_fan"]) / np.maximum(found["Q_cool"], 1e-9)
+        return plan.yardstick.input_ratio(
+            Task(T, w_set + drying, flow * ones, supply_T, w_set * ones, outdoor_T, p)
+        )
 
     set_points = [round(case["w_set"] + _SET_POINT_STEP * n, 9) for n in range(4 if plan.limits else 1)]
     flows = [case["air_in_m_flow"] * (n + 1) / _FLOWS for n in range(_FLOWS)]

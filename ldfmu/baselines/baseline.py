@@ -1,0 +1,91 @@
+"""What every baseline is given, and what it must answer. It knows nothing of the machine that it rivals."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ldfmu.core.jit import Array
+from ldfmu.economics.ledger import Settings, peak_kW
+from ldfmu.economics.plant import Duties, wet_coil_penalty
+from ldfmu.parts import coil
+from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.units.shown import Units
+from ldfmu.variables.table import Table
+from ldfmu.weather.records import Mask
+
+Columns = Mapping[str, Array]  # of hourly.csv; a baseline's own are named without "yardstick_"
+
+
+class Task(NamedTuple):
+    """The air to be treated in each record, in SI units. A recovery wheel has already done its part."""
+
+    inlet_T: Array
+    inlet_w: Array
+    flow: Array  # while it flows
+    supply_T: Array
+    supply_w: Array
+    outdoor_T: Array
+    p: Array
+    running: Array | float = 1.0  # the share of the record in which it flows
+    volume_flow: Array | float = 0.0  # mean, through the fan
+    wheel_power: Array | float = 0.0  # mean, of the fans for the wheel
+    heat_available: Array | float = math.inf
+
+
+class Baseline(ABC):
+    """An ordinary plant, sized for a task. Its class joins the others in baselines/registry.py."""
+
+    name: ClassVar[str]  # in the case key `baselines`
+    words: ClassVar[str]  # as in "it costs more than ..."
+    explanation: ClassVar[str]  # for the report
+    settings: ClassVar[tuple[str, ...]] = ()  # the keys of case/settings.py that serve it alone
+    parameters: ClassVar[Table] = {}  # the keys that it adds to a case whose machine lacks them
+    needs_water_plant: ClassVar[bool] = True  # a chiller, a tower and a heat source
+
+    def __init__(self, case: Settings, task: Task) -> None:
+        self.case, self.task = case, task
+        self.wet = (task.flow > 0.0) & (task.inlet_w - task.supply_w > coil.MINIMUM_DRYING)
+
+    @property
+    @abstractmethod
+    def columns(self) -> Columns:
+        """Return coil_T_C, Q_cool_W and Q_reheat_W, with any columns of its own."""
+
+    @abstractmethod
+    def duties(self) -> Duties:
+        """Return what it asks of its sources."""
+
+    def installed_costs(self, cooling: Array, reheat: Array) -> dict[str, float]:
+        """Return the cost of all but the sources and the wheel, for these loads [W] on its coils."""
+        return {"coils": self.case["capital_coil"] * (peak_kW(cooling) + peak_kW(reheat))}
+
+    @property
+    def reheat(self) -> str:
+        """Return what reheats its air, as a choice of the key yardstick_reheat."""
+        return "recovered"
+
+    @property
+    def wrap_around(self) -> float:
+        """Return the effectiveness of an exchanger round its cooling coil, or 0."""
+        return 0.0
+
+    def input_ratio(self, task: Task) -> Array:
+        """Return its electricity over its cooling in another task. Only one with no water plant is asked."""
+        raise NotImplementedError
+
+    def limits(self) -> dict[str, Mask]:
+        """Return the records that it cannot serve, by the cause."""
+        too_cold = self.columns["coil_T_C"] + ZERO_CELSIUS < coil.FROSTING_T
+        return {"the yardstick's coil would frost": too_cold & self.wet}
+
+    def doubts(self, units: Units) -> dict[str, Mask]:
+        """Return the records in which its figures may mislead, by the cause."""
+        return {}
+
+    def fan_power(self, more_dp: Array | float = 0.0) -> Array:
+        """Return the mean power [W] of the fans for its coils, the wheel and a further drop [Pa]."""
+        dp = self.case["yardstick_dp"] - wet_coil_penalty(self.case) * np.logical_not(self.wet) + more_dp
+        return self.task.volume_flow * dp / self.case["fan_efficiency"] + self.task.wheel_power

@@ -1,0 +1,73 @@
+"""The baseline that cools air to its dew point on chilled water, and reheats it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ldfmu.baselines.baseline import Baseline, Columns
+from ldfmu.core.jit import Array
+from ldfmu.economics.equipment import COIL_APPROACH, reheat_water_T
+from ldfmu.economics.plant import Duties
+from ldfmu.parts import coil
+from ldfmu.properties.bulk_air import enthalpy
+from ldfmu.properties.water import ZERO_CELSIUS
+
+
+class Overcooling(Baseline):
+    name = "overcooling"
+    words = "overcooling and reheat"
+    explanation = (
+        "The yardstick cools the same air to the supply's dew point, then reheats it to the same supply "
+        "state, hour by hour."
+    )
+    settings = (
+        *("yardstick_cop", "yardstick_reheat"),
+        *("yardstick_wrap_around", "yardstick_wrap_around_dp", "capital_wrap_around"),
+    )
+
+    @property
+    def reheat(self) -> str:
+        return self.case.chosen("yardstick_reheat")
+
+    @property
+    def wrap_around(self) -> float:
+        return self.case["yardstick_wrap_around"]
+
+    @cached_property
+    def columns(self) -> Columns:
+        task, flow = self.task, self.task.flow * self.task.running
+        inlet, supply = coil.AirState(task.inlet_T, task.inlet_w), coil.AirState(task.supply_T, task.supply_w)
+        cold = coil.before_reheat(inlet, supply, task.p)
+        reheat = enthalpy(*supply) - enthalpy(*cold)
+        # A wrap-around exchanger precools by as much as it reheats, and never warms the air past the supply.
+        on_offer = enthalpy(inlet.T, supply.w) - enthalpy(*cold)
+        passed_round = np.clip(self.wrap_around * on_offer, 0.0, np.maximum(reheat, 0.0))
+        return {
+            "coil_T_C": cold.T - ZERO_CELSIUS,
+            "Q_cool_W": flow * (coil.heat_removed(inlet, cold) - passed_round),
+            "Q_reheat_W": flow * (reheat - passed_round),
+            "Q_wrap_around_W": flow * passed_round,
+        }
+
+    def installed_costs(self, cooling: Array, reheat: Array) -> dict[str, float]:
+        exchanger = {"wrap_around": self.case["capital_wrap_around"] * self.case["air_in_m_flow"]}
+        return super().installed_costs(cooling, reheat) | (exchanger if self.wrap_around else {})
+
+    def duties(self) -> Duties:
+        case, cooling, reheat = self.case, self.columns["Q_cool_W"], self.columns["Q_reheat_W"]
+        # Dampers lead the air past the wrap-around exchanger while the coil is dry.
+        exchanger_dp = case["yardstick_wrap_around_dp"] * self.wet * bool(self.wrap_around)
+        electric = self.reheat == "electricity"
+        return Duties(
+            electricity=self.fan_power(exchanger_dp),
+            installed=self.installed_costs(cooling, reheat),
+            chilled=cooling,
+            chilled_T=self.columns["coil_T_C"] + ZERO_CELSIUS - COIL_APPROACH,
+            chiller_cop=case["yardstick_cop"] or case.given.get("chiller_cop"),
+            heat=reheat,
+            heat_T=reheat_water_T(case.get("hot_water_T")),
+            heat_source="electricity" if electric else case.chosen("heat_source"),
+            heat_limit=math.inf if electric else self.task.heat_available,
+            recovery_T=self.task.supply_T if self.reheat == "recovered" else None,
+        )

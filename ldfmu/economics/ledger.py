@@ -1,0 +1,138 @@
+"""The ledger: what a plant buys in each record and what it costs to install, and the pricing of both.
+
+Every machine and baseline fills one, in an annual run and in EnergyPlus alike.
+"""
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ldfmu.core.jit import Array
+from ldfmu.units.definitions import HOUR, KWH
+from ldfmu.weather import Weather
+from ldfmu.weather.records import Integers
+
+YEAR = 8760.0  # h
+CARRIERS = ("fuel", "district_heat", "waste_heat")  # of heat
+# The prices that are uncertain, each independently of the others.
+_MACHINE_COST = "the installed cost of the desiccant machine"
+_RUNNING_PRICES = {"electricity": "the price of electricity", "water": "the price of water"}
+_RUNNING_PRICES |= dict.fromkeys(CARRIERS, "the price of heat")
+# Ordinary equipment has one price, whichever plant it stands in.
+_ORDINARY = ["coils", "wrap_around", "chiller", "tower", "heat_source", "electric_reheater"]
+_ORDINARY += ["compressor", "outdoor_coil", "exhaust_recovery"]
+_INSTALLED_PRICES = dict.fromkeys(_ORDINARY, "the installed cost of the ordinary plant")
+_INSTALLED_PRICES["solar"] = "the installed cost of the solar collector"
+
+
+class Settings(Mapping[str, Any]):
+    """The values of a case in SI units, by key. This is what the costs know of `case.reading.Case`."""
+
+    given: dict[str, float]
+
+    @abstractmethod
+    def chosen(self, key: str) -> str:
+        """Return the name of the choice that a key holds."""
+
+
+class Meter(NamedTuple):
+    carrier: str  # whose price and CO2 apply: "electricity", "water" or one of CARRIERS
+    rate: Array  # W, or m3/s of water, in each record
+    share: float = 1.0  # of the carrier in one unit of what is metered, as for district cooling
+
+
+@dataclass(frozen=True)
+class Ledger:
+    case: Settings  # with the prices
+    interval: float  # s, of a record
+    month: Integers  # of each record
+    meters: Mapping[str, Meter]  # with "water", and "electricity", on which demand is billed
+    installed: Mapping[str, float]  # cost, by item
+    bills: Mapping[str, float] = field(default_factory=dict)  # by meter, in place of the case's prices
+
+    @property
+    def power(self) -> Array:
+        """Return the electric power [W] in each record."""
+        return self.meters["electricity"].rate
+
+    @property
+    def years(self) -> float:
+        return years_in(len(self.month) * self.interval / HOUR)
+
+    def amount(self, name: str) -> float:
+        """Return a meter's total in kWh, or in m3 for water. It is 0 if the plant has no such meter."""
+        if not (meter := self.meters.get(name)):
+            return 0.0
+        return float(meter.rate.sum()) * self.interval / (1.0 if meter.carrier == "water" else KWH)
+
+    @cached_property
+    def running_costs(self) -> dict[str, float]:
+        """Return the cost of the whole run, by meter and for "demand"."""
+        costs = {
+            n: self.amount(n) * m.share * self.case[f"price_{m.carrier}"] for n, m in self.meters.items()
+        }
+        if "electricity" not in self.bills:
+            costs["demand"] = billed_demand(self.power, self.month, self.years) * self.case["price_demand"]
+            costs["water"] = costs.pop("water")  # the reports list it last
+        return costs | dict(self.bills)
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """Return the run's CO2 and costs, as keys of summary.json."""
+        running, capital = sum(self.running_costs.values()), sum(self.installed.values())
+        emitting = {name: meter for name, meter in self.meters.items() if meter.carrier != "water"}
+        return {
+            "co2_kg": sum(
+                self.amount(n) * m.share * self.case[f"co2_{m.carrier}"] for n, m in emitting.items()
+            ),
+            "running_cost": running,
+            "capital_cost": capital,
+            "annual_cost": running / self.years + capital * yearly_share(self.case),
+        }
+
+    def annual_cost_by_price(self) -> dict[str, float]:
+        """Return the parts of the annual cost, by the uncertain price that sets each."""
+        carriers = {"demand": "electricity"} | {name: meter.carrier for name, meter in self.meters.items()}
+        parts: defaultdict[str, float] = defaultdict(float)
+        for name, cost in self.running_costs.items():
+            parts[_RUNNING_PRICES[carriers.get(name, "fuel")]] += cost / self.years
+        for item, cost in self.installed.items():
+            parts[_INSTALLED_PRICES.get(item, _MACHINE_COST)] += cost * yearly_share(self.case)
+        return parts
+
+
+def peak_kW(rate: Array) -> float:
+    """Return the highest value [kW] of a series in W."""
+    return float(rate.max()) / 1e3
+
+
+def billed_demand(power: Array, month: Integers, years: float) -> float:
+    """Return the sum [kW] of each month's highest power [W].
+
+    Whole years that begin within a month end within the same one, and its two parts are billed once.
+    """
+    peaks = np.maximum.reduceat(power, np.flatnonzero(np.diff(month, prepend=0))) / 1e3
+    twice = min(peaks[0], peaks[-1]) if len(peaks) > 12 * years >= 12 and years.is_integer() else 0.0
+    return float(peaks.sum() - twice)
+
+
+def years_of(weather: Weather) -> float:
+    return years_in(len(weather.time) * weather.interval / HOUR)
+
+
+def years_in(hours: float) -> float:
+    """Return the length of a run in years. Leap days do not count as part of another year."""
+    years = hours / YEAR
+    return float(round(years)) if abs(years - round(years)) < 0.003 * round(years) else years
+
+
+def yearly_share(case: Settings) -> float:
+    """Return the maintenance, and the annuity that repays an installed cost of 1 over the lifetime."""
+    rate, years = case["discount_rate"], case["lifetime"]
+    annuity = rate / (1.0 - (1.0 + rate) ** -years) if rate > 1e-9 else 1.0 / years
+    return case["maintenance_share"] + annuity

@@ -1,0 +1,169 @@
+"""The chiller, tower and heat source that serve a machine or a baseline, and the ledger that they fill."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ldfmu.core.jit import Array
+from ldfmu.economics import equipment
+from ldfmu.economics.equipment import Outdoors
+from ldfmu.economics.ledger import CARRIERS, Ledger, Meter, Settings, peak_kW
+from ldfmu.properties.water import ZERO_CELSIUS
+from ldfmu.units.definitions import KWH
+from ldfmu.weather import Weather
+
+_EVAPORATION = 2.43e9  # J per m3 of water at 30 degC
+_WATER_DENSITY = 1e3  # kg/m3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duties:
+    """What one plant asks of its sources, in W and K for each record. By default that is only electricity."""
+
+    electricity: Array  # for its fans and pumps, and all else that it draws itself
+    installed: dict[str, float]  # cost of all but the sources
+    compressor: Array | float = 0.0  # the part of the electricity that its own compressor takes
+    chilled: Array | float = 0.0
+    chilled_T: Array | float = ZERO_CELSIUS  # of the water
+    chiller_cop: float | None = None  # None follows the temperatures and the load
+    tower: Array | float = 0.0  # besides the chiller's condenser
+    tower_T: Array | float = 0.0  # of the water for that
+    heat: Array | float = 0.0
+    heat_T: float = ZERO_CELSIUS  # of the water
+    heat_source: str = "electricity"  # or a choice of the key heat_source
+    heat_limit: Array | float = math.inf  # of the source; an electric heater gives the rest
+    recovery_T: Array | None = None  # to which the condenser heats the air, if it serves `heat` first
+
+
+class Loads(NamedTuple):
+    """The loads [W] on the sources."""
+
+    chiller: Array
+    tower: Array
+    heat_source: Array
+
+
+class _CoolingPlant(NamedTuple):
+    loads: Loads  # once the condenser's heat is recovered
+    chiller: Array  # W of electricity
+    tower: Array  # W of electricity
+    make_up: Array  # m3/s
+
+
+class Account(NamedTuple):
+    ledger: Ledger
+    figures: dict[str, Any]  # keys of summary.json
+
+    @property
+    def bought(self) -> Array:
+        """Return the fuel, district heat or waste heat [W] in each record."""
+        return np.sum([self.ledger.meters[carrier].rate for carrier in CARRIERS], axis=0)
+
+
+def wet_coil_penalty(case: Settings) -> float:
+    """Return what either plant's pressure drop [Pa] gains while its coil condenses."""
+    return max(case["yardstick_dp"] - case["yardstick_dry_dp"], 0.0)
+
+
+def heat_carrier(case: Settings, source: str) -> tuple[str, float]:
+    """Return what a heat source buys, and the heat that it makes of one unit of that at a constant COP."""
+    return {
+        "boiler": ("fuel", case["boiler_efficiency"]),
+        "heat_pump": ("electricity", case["heat_pump_cop"]),
+    }.get(source, (source, 1.0))
+
+
+def tower_water(case: Settings) -> float:
+    """Return the make-up water [m3] for each joule that a tower rejects, if all of that evaporates water."""
+    return _with_blowdown(case) / _EVAPORATION
+
+
+def _with_blowdown(case: Settings) -> float:
+    return case["tower_cycles"] / (case["tower_cycles"] - 1.0)
+
+
+def source_costs(case: Settings, loads: Loads, heat_source: str) -> dict[str, float]:
+    """Return the installed cost of each source, at its highest load."""
+    heat_key = "capital_heat_pump" if heat_source == "heat_pump" else "capital_boiler"
+    return {
+        "chiller": case["capital_chiller"] * peak_kW(loads.chiller),
+        "tower": case["capital_tower"] * peak_kW(loads.tower),
+        "heat_source": case[heat_key] * peak_kW(loads.heat_source),
+    }
+
+
+def _cooling_plant(case: Settings, outdoors: Outdoors, duties: Duties) -> _CoolingPlant:
+    nothing = np.zeros_like(outdoors.T)
+    chilled, heat, recovered = nothing + duties.chilled, nothing + duties.heat, nothing
+    if not np.any(chilled) and not np.any(duties.tower):
+        return _CoolingPlant(Loads(nothing, nothing, heat), nothing, nothing, nothing)
+    condenser_T = np.maximum(outdoors.wet_bulb + case["tower_approach"], equipment.COLDEST_CONDENSER_WATER)
+    if duties.recovery_T is not None:  # the condenser's water must be warm enough to reheat with
+        condenser_T = np.maximum(condenser_T, duties.recovery_T * (heat > 0.0))
+    if duties.chiller_cop:
+        chiller = chilled / duties.chiller_cop
+    else:
+        chiller = equipment.chiller_power(chilled, np.asarray(duties.chilled_T), condenser_T)
+    if duties.recovery_T is not None:
+        recovered = np.minimum(heat, chilled + chiller)
+    condenser = chilled + chiller - recovered
+    rejected = np.maximum(condenser + duties.tower, 0.0)
+    loads, share = Loads(chilled, rejected, heat - recovered), case["tower_power_share"]
+    if "tower_power_share" in case.given:
+        return _CoolingPlant(loads, chiller, rejected * share, rejected * tower_water(case))
+    air, evaporated = np.add(
+        equipment.tower_flows(condenser, condenser_T, outdoors),
+        equipment.tower_flows(rejected - condenser, np.asarray(duties.tower_T), outdoors),
+    )
+    make_up = evaporated / _WATER_DENSITY * _with_blowdown(case)
+    return _CoolingPlant(loads, chiller, equipment.tower_power(rejected, air, share), make_up)
+
+
+def account_of(
+    case: Settings, weather: Weather, outdoors: Outdoors, duties: Duties, removed: float
+) -> Account:
+    """Serve the duties from the case's sources. `removed` is the water [kg] taken from the air."""
+
+    def kWh(rate: Array | float) -> float:
+        return float(np.sum(rate)) * weather.interval / KWH
+
+    def ratio(amount: float, over: float) -> float | None:
+        return amount / over if over > 0.0 else None
+
+    loads, chiller, tower, make_up = _cooling_plant(case, outdoors, duties)
+    peak_heat, by_heater = peak_kW(loads.heat_source), np.maximum(loads.heat_source - duties.heat_limit, 0.0)
+    loads = loads._replace(heat_source=loads.heat_source - by_heater)
+    carrier, efficiency = heat_carrier(case, duties.heat_source)
+    bought, by_heat_pump = loads.heat_source / efficiency, duties.heat_source == "heat_pump"
+    if by_heat_pump and "heat_pump_cop" not in case.given:
+        cop = equipment.heat_pump_cop(duties.heat_T, outdoors.T, case["heat_pump_carnot_share"])
+        bought = loads.heat_source / cop
+    rates = {name: bought * (name == carrier) for name in ("electricity", *CARRIERS)} | {"water": make_up}
+    rates["electricity"] = duties.electricity + chiller + tower + by_heater + rates["electricity"]
+    installed = duties.installed | source_costs(case, loads, duties.heat_source)
+    if by_heater.any():
+        installed["electric_reheater"] = case["capital_boiler"] * peak_kW(by_heater)
+    meters = {name: Meter(name, rate) for name, rate in rates.items()}
+    ledger = Ledger(case, weather.interval, weather.month, meters, installed)
+    heat_pump_kWh = kWh(bought) * by_heat_pump
+    figures = dict(
+        total_electricity_kWh=ledger.amount("electricity"),
+        **{f"{carrier}_kWh": ledger.amount(carrier) for carrier in CARRIERS},
+        peak_electricity_kW=peak_kW(ledger.power),
+        peak_heat_kW=peak_heat,
+        peak_chiller_kW=peak_kW(loads.chiller),
+        tower_water_m3=ledger.amount("water"),
+        **ledger.totals,
+        compressor_kWh=kWh(duties.compressor) + kWh(chiller) + heat_pump_kWh,
+        tower_kWh=kWh(tower),
+        seasonal_chiller_cop=ratio(kWh(loads.chiller), kWh(chiller)),
+        seasonal_heat_pump_cop=ratio(kWh(loads.heat_source), heat_pump_kWh),
+        moisture_removal_efficiency_kg_kWh=ratio(
+            removed, sum(map(ledger.amount, ("electricity", *CARRIERS)))
+        ),
+        running_costs=ledger.running_costs,
+        capital_costs=installed,
+    )
+    return Account(ledger, figures)

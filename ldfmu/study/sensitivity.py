@@ -1,0 +1,160 @@
+"""What an engineer would try before trusting a verdict: other coefficients, colder air and other sizes."""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ldfmu.case.reading import Case
+from ldfmu.economics.ranges import Savings, cheaper_within, saving_range, savings_of
+from ldfmu.errors import InputError, SimulationError
+from ldfmu.machine.duty import Values
+from ldfmu.machine.interface import MOST_HUMID
+from ldfmu.properties import air
+from ldfmu.study.sizing import Sizing, size
+from ldfmu.study.year import Year, year_of
+
+# The rigs of docs/validation.md need from 1 to this many times the default correlation's coefficient.
+_RIGS_HIGHEST_FACTOR = 7.4
+_OF_THE_DEFAULT = ("_model", "_mass_transfer", "_transfer_factor", "_ntu")
+_NOTABLY_COLDER = 1.0  # K
+_MAXIMUM_GAIN = 0.06  # of the annual cost; in six random cases, one size gained at most 4.7 %
+
+
+class _Outcome(NamedTuple):
+    """One sized year."""
+
+    savings: Savings
+    figures: dict[str, float]
+    sizes: dict[str, float]
+    fit: bool  # whether the desiccant unit does the duty
+
+    @property
+    def saving(self) -> float:
+        return sum(self.savings.values())
+
+
+def ranges_of(given: Case, sizing: Sizing, year: Year, *, rivals: bool) -> dict[str, Any]:
+    """Return the key `ranges` of summary.json. It has a saving only if the two plants are `rivals`.
+
+    `given` is the case as the user left it, so that it is sized anew.
+    """
+    outcomes, spread = [_outcome_of(year)], given["transfer_uncertainty"]
+    factors = {name: v for name, v in given.variables.items() if name.endswith("transfer_factor")}
+    tried = _transfer_factors(given) if factors and spread > 1.0 else ()
+    for by in tried:
+        changes = {name: min(max(by * given[name], v.minimum), v.maximum) for name, v in factors.items()}
+        outcomes += filter(None, [_outcome_with(given, changes, year)])
+
+    def spans(rows: list[dict[str, float]]) -> dict[str, list[float]]:
+        return {key: [min(row[key] for row in rows), max(row[key] for row in rows)] for key in rows[0]}
+
+    found: dict[str, Any] = {
+        **spans([outcome.figures for outcome in outcomes]),
+        "sizes": spans([outcome.sizes for outcome in outcomes]),
+        "transfer_uncertainty": spread,
+        "transfer_factors": list(tried or (1.0, 1.0)),
+        "complete": len(outcomes) > len(tried),
+        "fit_for_duty": all(outcome.fit for outcome in outcomes),
+        "annual_saving": None,
+        "deciding": [],
+        "cold_supply": None,
+        "better_size": None,
+    }
+    if rivals:
+        # A unit that misses its duty saves nothing, whatever it costs.
+        savings = [outcome.savings for outcome in outcomes if outcome.fit]
+        falls_short = not found["fit_for_duty"] and outcomes[0].saving > 0.0
+        found |= saving_range(savings, given["price_uncertainty"], may_fall_short=falls_short)
+    if rivals and spread > 1.0:
+        found["better_size"] = _size_that_turns(
+            given, sizing, year, outcomes[0].saving, found["annual_saving"]
+        )
+        if found["annual_saving"][1] > 0.0:  # colder air helps only the baseline
+            found["cold_supply"] = _with_cold_supply(given, sizing, year)
+    return found
+
+
+def _transfer_factors(given: Case) -> tuple[float, float]:
+    """Return the lowest and the highest factor on the transfer coefficients that the case assumes.
+
+    The measured rigs speak only of the default correlation as it is. For any other, and where the case gives
+    `transfer_uncertainty`, the range is the same factor either way.
+    """
+    spread = given["transfer_uncertainty"]
+    own = any(given.has(key) for key in given.given if key.endswith(_OF_THE_DEFAULT))
+    return 1.0 / spread, spread if own or "transfer_uncertainty" in given.given else _RIGS_HIGHEST_FACTOR
+
+
+def _outcome_with(given: Case, changes: Values, year: Year) -> _Outcome | None:
+    """Size the case anew with these changes, and run it in the same weather. Return None if it fails."""
+    other = dataclasses.replace(given, given=given.given | changes)
+    with contextlib.suppress(InputError, SimulationError):
+        return _outcome_of(year_of(size(other, year.weather), year.weather))
+    return None
+
+
+def _outcome_of(year: Year) -> _Outcome:
+    case, ours, totals = year.case, year.desiccant, year.totals
+    figures = {
+        "contactor_volume_m3": case.system.equipment(case.machine, year.hourly).contactor_volume,
+        "regeneration_heat_kWh": totals["regeneration_heat_kWh"],
+        **{key: ours.figures[key] for key in ("total_electricity_kWh", "capital_cost")},
+        **{key: totals[key] for key in ("unmet_hours", "duty_missed_hours")},
+    }
+    sizes = {name: case[name] for name in case.system.sized_keys}
+    fit = totals["fit_for_duty"] and not totals["failed_steps"]
+    return _Outcome(savings_of(ours.ledger, year.yardstick.ledger), figures, sizes, fit)
+
+
+def _with_cold_supply(given: Case, sizing: Sizing, year: Year) -> dict[str, Any] | None:
+    """Return the saving if the supply air is wanted nearly as cold as it leaves the baseline's coil.
+
+    The baseline's reheat throws that cooling away, which favours the desiccant. Returns None where there is
+    no reheat to spare.
+    """
+    case = year.case
+    dew_point = air.dew_point(case["w_set"] / MOST_HUMID, sizing.point["p"])
+    supply_T = max(round(dew_point, 1), case.variables["supply_T"].minimum)
+    reheats = "supply_T" not in case.unused and year.hourly["yardstick_Q_reheat_W"].any()
+    if not reheats or supply_T >= case["supply_T"] - _NOTABLY_COLDER:
+        return None
+    if not (outcome := _outcome_with(given, {"supply_T": supply_T}, year)):
+        return None
+    cheaper = cheaper_within(saving_range([outcome.savings], case["price_uncertainty"]))
+    return {
+        "supply_T": supply_T,
+        "fit_for_duty": outcome.fit,
+        "saving": outcome.saving,
+        "cheaper": cheaper if outcome.fit else "yardstick",
+    }
+
+
+def _size_that_turns(
+    given: Case, sizing: Sizing, year: Year, saving: float, span: list[float]
+) -> dict[str, Any] | None:
+    """Return a change of one chosen size that gains more than the verdict has to spare, if there is one.
+
+    `span` is the range of the annual saving. The rules of sizing do not seek the least cost, so a narrow loss
+    may be theirs and not the machine's.
+    """
+    needed = -span[1] if span[1] < 0.0 else -span[0]
+    if not 0.0 < needed < _MAXIMUM_GAIN * year.desiccant.figures["annual_cost"]:
+        return None
+    for key, change in _plain_changes(sizing):
+        outcome = _outcome_with(given, change, year)
+        if outcome and outcome.fit and outcome.saving - saving > needed:
+            return {"key": key, "changes": change, "gain": outcome.saving - saving}
+    return None
+
+
+def _plain_changes(sizing: Sizing) -> Iterator[tuple[str, Values]]:
+    """Yield each chosen size of the optimiser's space, moved halfway to each of its bounds."""
+    case = sizing.case
+    for key, span in case.system.design_space(case.machine).items():
+        if key in sizing.chosen:
+            held = {name: case[name] for name in span.holds}
+            for bound in (span.low, span.high):
+                if (value := float(f"{math.sqrt(bound * case[key]):.3g}")) != case[key]:
+                    yield key, held | {key: value}
