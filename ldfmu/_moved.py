@@ -4,6 +4,7 @@ import functools
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
+from pathlib import Path
 from types import ModuleType
 
 # A module or folder that is not listed has moved with the folder that held it.
@@ -20,13 +21,7 @@ MOVED = {
     "annual.trials": "study.remedies",
     "annual.yardstick": "baselines.overcooling",
     "components": "parts",
-    "components.contactor_unit": "parts.contactor",
-    "components.correlation_parameters": "parts.contactor",
-    "components.model_parameters": "parts.contactor",
-    "components.exchanger_unit": "parts.exchanger",
-    "components.heat_pump_compressor": "parts.heat_pump",
     "components.heat_pump_dx": "baselines.dx_cycle",
-    "components.heat_pump_unit": "parts.heat_pump",
     "hosts.energyplus": "energyplus_host",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
     "io.units": "units.definitions",
@@ -37,9 +32,30 @@ _REGROUPED = {
     ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
     "summary_rows table workbook",
     ("io", "units"): "currency pint_units quantities shown",
-    ("systems", "machine"): "assembly contactor_sizing controls design_space duty heat_pump_sizing interface "
-    "losses plant_variables recovered_air specification streams sumps system",
+    (
+        "systems",
+        "machine",
+    ): "assembly controls duty heat_pump_sizing interface recovered_air specification system",
 }
+_JOINED = {
+    "machine.loop": ("systems", "plant_variables streams sumps"),
+    "machine.loop_sizing": ("systems", "contactor_sizing design_space losses oversizing"),
+    "parts.contactor": ("components", "contactor_unit correlation_parameters model_parameters"),
+    "parts.exchanger": ("components", "exchanger_unit"),
+    "parts.heat_pump": ("components", "heat_pump_compressor heat_pump_unit"),
+}
+# Likewise within the folder of each system.
+_OF_A_SYSTEM = {
+    "equations": "airs balance circuits controls feeds loop regeneration",
+    "records": "variables",
+    "sizing": "least_energy",
+    "system": "diagram levers wiring",
+}
+for _marker in Path(__file__).parent.glob("systems/*/__init__.py"):
+    _folder = f"systems.{_marker.parent.name}"
+    _JOINED |= {f"{_folder}.{new}": (_folder, modules) for new, modules in _OF_A_SYSTEM.items()}
+for _new, (_old, _modules) in _JOINED.items():
+    MOVED |= {f"{_old}.{module}": _new for module in _modules.split()}
 for (_old, _new), _modules in _REGROUPED.items():
     MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
 

@@ -1,5 +1,6 @@
 """A system as component FMUs: each is wired to one balance of plant, which holds all the states."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -36,9 +37,20 @@ class Assembly:
     links: tuple[Link, ...]  # each one's feeds depend only on the responses before it: no algebraic loop
     longest_step: Callable[[Mapping[str, float]], float]  # s, between exchanges, from the machine's starts
 
+    def __post_init__(self) -> None:
+        """Where one unit serves twice, name each instance after its prefix. All else goes by those names."""
+        names, links = [link.unit.name for link in self.links], list(self.links)
+        for index, link in enumerate(links):
+            if names.count(link.unit.name) > 1:
+                name = link.prefix.title().replace("_", "") + link.unit.name
+                links[index] = link._replace(unit=dataclasses.replace(link.unit, name=name))
+        if len({link.unit.name for link in links}) < len(links):
+            raise ValueError("two components have the same unit and the same prefix")
+        object.__setattr__(self, "links", tuple(links))
+
     @property
     def units(self) -> tuple[Unit, ...]:
-        """Its FMUs. Each has a name of its own, even where a part appears twice."""
+        """Its FMUs, the balance of plant last."""
         return (*sorted((link.unit for link in self.links), key=lambda unit: unit.name), self.plant)
 
     def starts_by_unit(self, whole: Values) -> dict[str, Values]:
@@ -53,7 +65,8 @@ class Assembly:
     def _pass_round(self, whole: Values, action: int) -> tuple[dict[str, Values], Values]:
         """Evaluate each component in turn. Return what each FMU was given, and the components' outputs."""
         of_plant = {name: value for name, value in whole.items() if name in self.plant.by_name}
-        starts, outlets = {self.plant.name: of_plant}, {}
+        starts = {self.plant.name: of_plant}
+        outlets: Values = {}
         for link in self.links:
             own = starts[link.unit.name] = {
                 v.name: whole[link.prefix + v.name if link.prefix + v.name in whole else v.name]

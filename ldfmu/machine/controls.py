@@ -15,8 +15,8 @@ from ldfmu.parts.sump import Sump
 from ldfmu.properties import air, solution
 
 _START_UP = 5e-4  # kg/kg of load over which the unit comes on
-_LEAST_AIR = 0.005  # of the dehumidifier's solution flow; with less air than this the unit fades out
-_LEAST_TRANSFER = 5e-4  # kg/kg that a contactor must move for its fan to run freely
+_MINIMUM_AIR = 0.005  # of the dehumidifier's solution flow; with less air than this the unit fades out
+_MINIMUM_TRANSFER = 5e-4  # kg/kg that a contactor must move for its fan to run freely
 GUARD_BAND = 4.0  # K over which the crystallisation guard closes
 RANGE_BAND = 0.01  # of x, over which it closes at the end of the desiccant's data
 _WARM_AIR = 1e3  # J/kg from the air, above which it surely warms the solution
@@ -33,7 +33,7 @@ class Drying(NamedTuple):
 @core
 def air_flows(loop: Loop, m_flow: float) -> float:
     """Return 1, or less for a trickle [kg/s]. A pressure drop must fade with it, or no fan could start."""
-    return ramp(m_flow, 0.0, _LEAST_AIR * loop.dehumidifier_sol_m_flow)
+    return ramp(m_flow, 0.0, _MINIMUM_AIR * loop.dehumidifier_sol_m_flow)
 
 
 @core
@@ -67,7 +67,9 @@ def drying_duty(drying: Drying, dried_w: float, maximum: float) -> float:
     capacity = drying.air.w - dried_w
     if capacity <= 0.0:
         return 0.0
-    return clip((drying.air.w - drying.w_set) / capacity, 0.0, maximum * ramp(capacity, 0.0, _LEAST_TRANSFER))
+    return clip(
+        (drying.air.w - drying.w_set) / capacity, 0.0, maximum * ramp(capacity, 0.0, _MINIMUM_TRANSFER)
+    )
 
 
 @core
@@ -150,4 +152,4 @@ def cold_air_limit(margin_used: float, drying: Drying, dried_T: float, dried_w: 
 @core
 def evaporation_limit(entering_w: float, leaving_w: float) -> float:
     """Return the factor that stops the regenerator's fan when its air would take up nothing."""
-    return ramp(leaving_w - entering_w, 0.0, _LEAST_TRANSFER)
+    return ramp(leaving_w - entering_w, 0.0, _MINIMUM_TRANSFER)

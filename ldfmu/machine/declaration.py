@@ -4,11 +4,11 @@ The whole machine solves its components. Its balance of plant runs the same func
 components do from its inputs, and gives their inlets as outputs. docs/architecture.md walks through one.
 """
 
-import dataclasses
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast, get_type_hints
 
 import numpy as np
 
@@ -18,10 +18,12 @@ from ldfmu.core.integrator import Advance, Tolerances
 from ldfmu.core.jit import Array, Places, core, pack, scratch, size_of, unpack
 from ldfmu.machine import interface
 from ldfmu.machine.assembly import Assembly, link
-from ldfmu.parts.part import Check, Part, checker
+from ldfmu.parts.part import Part
 from ldfmu.parts.sump import COLDEST, HOTTEST
 from ldfmu.variables import custom_desiccant, protocol
-from ldfmu.variables.table import Layout, Table, annotations_of, names_in, table_of
+from ldfmu.variables.checks import Check, checker
+from ldfmu.variables.records import annotations_of, names_in, table_of
+from ldfmu.variables.table import Layout, Table
 from ldfmu.variables.unit import Kernel, Unit
 
 
@@ -34,20 +36,15 @@ class OpenLoop(NamedTuple):
     temperatures_of: Callable[..., tuple[float, ...]]
 
 
-_NO_OPEN_LOOP: Any = None, None, None
-
-
 @dataclass(frozen=True)
 class Declaration:
     """A machine as three named tuples, annotated with its parts and variables, and four `core` functions."""
 
     machine: Any  # the record of its parts, parameters and inputs; components come in the order of the flow
-    integrals: Any  # the record of all that is integrated: first the record `state`, then the running totals
+    integrals: Any  # the record of all that is integrated: first a record of the state, then the totals
     outputs: Any  # the record of its other outputs
     first_state: Callable[..., Any]  # (desiccant, machine) -> state
-    tolerances: Callable[
-        ..., Tolerances
-    ]  # (machine) -> the error that an internal step may make in each state
+    tolerances: Callable[..., Tolerances]  # (machine) -> the error allowed in each state, per internal step
     # (solving, machine, state, solved, reported) -> a record with `rates` of the integrals, and `status`.
     # It hands the last two on to its components.
     operate: Callable[..., Any]
@@ -55,18 +52,20 @@ class Declaration:
     refine: Callable[[Advance], Advance] | None = None  # wraps the integrator of the whole machine
     open_loop: OpenLoop | None = None  # only if it has components
 
+    @property
+    def state(self) -> Any:
+        """The record of what the rates depend on."""
+        return next(iter(get_type_hints(self.integrals).values()))
+
     @cached_property
     def parts(self) -> tuple[Part, ...]:
+        """The parts with which `machine` is annotated, in order."""
         return tuple(note for _, _, note in annotations_of(self.machine) if isinstance(note, Part))
 
     def assembly(self, plant: Unit, longest_step: Callable[[Mapping[str, float]], float]) -> Assembly:
-        """Return the machine as FMUs. A unit that serves twice is named after each of its parts."""
+        """Return the machine as FMUs round its balance of plant. `longest_step` is as in an Assembly."""
         components = [(part.prefix, part.component) for part in self.parts if part.component]
-        names, links = [component.unit.name for _, component in components], []
-        for prefix, (unit, _, shared, duty) in components:
-            if names.count(unit.name) > 1:
-                unit = dataclasses.replace(unit, name=prefix.title().replace("_", "") + unit.name)
-            links.append(link(plant, unit, prefix, {name: name for name in shared}, duty))
+        links = (link(plant, c.unit, prefix, {n: n for n in c.shared}, c.duty) for prefix, c in components)
         return Assembly(plant, tuple(links), longest_step)
 
 
@@ -97,27 +96,26 @@ class Frame:
 def _layout_of(declared: Declaration, released: str, whole: bool) -> Layout:
     """Return the variables of the whole machine, or those of its balance of plant."""
     given: Table = dict(interface.PARAMETERS)
-    for table in (table_of(declared.machine), *(_variables_of(part, whole) for part in declared.parts)):
+    of_parts = [p.variables if whole or not p.component else p.component.outlets for p in declared.parts]
+    for table in (table_of(declared.machine), *of_parts):
         if clashing := [name for name in table if given.get(name, table[name]) != table[name]]:
             raise ValueError(f"{', '.join(clashing)} is declared twice, in different ways")
         given |= table
     integrals = table_of(declared.integrals)
-    states = {name: integrals[name] for name in names_in(declared.integrals.__annotations__["state"])}
+    states = table_of(declared.state)
     totals = {name: variable for name, variable in integrals.items() if name not in states}
-    outputs = table_of(declared.outputs) | totals
-    if declared.open_loop and not whole:
-        outputs |= table_of(declared.open_loop.inlets)
+    results = [declared.outputs, *([] if whole or not declared.open_loop else [declared.open_loop.inlets])]
+    outputs = {name: variable for record in results for name, variable in table_of(record).items()}
     local = states | interface.derivatives_of(integrals)
-    layout = Layout.frozen(released, given | custom_desiccant.PARAMETERS, outputs, local)
-    read = [field for field, _, note in annotations_of(declared.machine) if note is None]
-    needed = [*read, *names_in(declared.integrals), *names_in(declared.outputs)]
+    layout = Layout.frozen(released, given | custom_desiccant.PARAMETERS, outputs | totals, local)
+
+    written = [name for record in (declared.integrals, *results) for name in names_in(record)]
+    needed = written + [field for field, _, note in annotations_of(declared.machine) if note is None]
     if missing := [name for name, place in zip(needed, layout.places(needed), strict=True) if place == 0]:
         raise ValueError(f"the machine declares no variable for {', '.join(missing)}")
+    if repeated := [name for name, count in Counter(written).items() if count > 1]:
+        raise ValueError(f"the machine writes {', '.join(repeated)} twice")
     return layout
-
-
-def _variables_of(part: Part, whole: bool) -> Table:
-    return part.variables if whole or not part.component else part.component.outlets
 
 
 def _reserve_blocks(layout: Layout, parts: Iterable[Part]) -> tuple[dict[str, int], Places]:
@@ -129,12 +127,10 @@ def _reserve_blocks(layout: Layout, parts: Iterable[Part]) -> tuple[dict[str, in
     for part in parts:
         for name, block in part.blocks.items():
             places = [] if isinstance(block, int) else layout.places(block).tolist()
-            if places and places == list(range(places[0], places[0] + len(places))):
-                firsts[part.prefix + name] = places[0]
-            else:
-                first = firsts[part.prefix + name] = layout.reserve(
-                    block if isinstance(block, int) else len(block)
-                )
+            size = block if isinstance(block, int) else len(block)
+            in_a_row = places and places == list(range(places[0], places[0] + size))
+            first = firsts[part.prefix + name] = places[0] if in_a_row else layout.reserve(size)
+            if not in_a_row:
                 copies += [(place, first + offset) for offset, place in enumerate(places)]
     return firsts, np.array(copies, dtype=np.intp).reshape(-1, 2)
 
@@ -162,27 +158,19 @@ def _kernel_body(
 ) -> Callable[[Array, int, float, bool | None], int]:
     """Return the function that checks, initialises or steps a machine, and writes its results."""
     # Compiled code can use these only as constants of their own.
-    Machine, Integrals = declared.machine, declared.integrals
-    State, first_state, tolerances = (
-        Integrals.__annotations__["state"],
-        declared.first_state,
-        declared.tolerances,
-    )
+    Machine, Integrals, State = declared.machine, declared.integrals, declared.state
+    first_state, tolerances = declared.first_state, declared.tolerances
     operate, outputs_of = declared.operate, declared.outputs_of
-    Inlets, inlets_of, temperatures_of = declared.open_loop or _NO_OPEN_LOOP
+    Inlets, inlets_of, temperatures_of = cast(OpenLoop, declared.open_loop or (None, None, None))
     solved, states, size = (True if whole else None), size_of(State), size_of(Integrals)
 
     memory = layout.size
     blocks, copies = _reserve_blocks(layout, parts)
     step_memory = layout.reserve(integrator.memory_size(states))
-    given = np.array(
-        [blocks.get(name, layout.places([name])[0]) for name in names_in(Machine)], dtype=np.intp
-    )
-    integral_places, output_places = (
-        layout.places(names_in(Integrals)),
-        layout.places(names_in(declared.outputs)),
-    )
+    given = layout.places(names_in(Machine), blocks)
+    integral_places = layout.places(names_in(Integrals))
     rate_places = layout.places(f"der_{name}" for name in names_in(Integrals))
+    output_places = layout.places(names_in(declared.outputs))
     inlet_places = layout.places([] if whole else names_in(Inlets))
     tolerance = int(layout.places(["contactor_tolerance"])[0])
     check = checker(layout, ["x_start"], ["air_in", "outdoor", "exhaust_air"])

@@ -28,7 +28,7 @@ class Duty(NamedTuple):
 
 
 def design_point(conditions: Conditions, w_set: float) -> Values:
-    """The process air's design humidity, with the means of all that coincides with it, and unlimited heat."""
+    """Return the process air's design humidity, with the means of all that coincides, and unlimited heat."""
     running = np.flatnonzero(conditions["air_in_m_flow"] > 0.0)
     running = running if len(running) else np.arange(len(conditions["p"]))
     w = conditions["air_in_w"][running]
@@ -78,5 +78,5 @@ def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[fl
 
 
 def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> float:
-    """The humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
+    """Return the humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
     return steady_state(unit, {**starts, "w_set": unit.by_name["w_set"].minimum}, duration)["air_out_w"]

@@ -9,10 +9,7 @@ from ldfmu.core.jit import Array
 from ldfmu.machine.duty import EXCEEDED, Values
 from ldfmu.machine.specification import Specification
 from ldfmu.parts import heat_pump
-from ldfmu.parts.heat_pump import PARAMETERS, heat_pump_of
-from ldfmu.parts.heat_pump import outdoor_coil_rating as outdoor_coil_rating
-from ldfmu.parts.heat_pump import parameters_of as parameters_of
-from ldfmu.parts.heat_pump import rated_capacity as rated_capacity
+from ldfmu.parts.heat_pump import PARAMETERS, heat_pump_of, outdoor_coil_rating, rated_capacity
 
 HEAT_PER_COOLING = 1.2  # rejected by a heat pump at its usual lift
 MARGIN = 1.1  # of a compressor, over what its design hour needs

@@ -10,15 +10,9 @@ from ldfmu.parts import heat_pump, heater, recovery, sump
 from ldfmu.parts.exchanger import UNLIMITED_FLOW
 from ldfmu.properties import solution
 from ldfmu.variables import quantities as q
-from ldfmu.variables.ports import (
-    AIR_IN,
-    AIR_OUT,
-    COOLING_WATER,
-    EXHAUST_AIR,
-    HOT_WATER,
-    OUTDOOR_AIR,
-)
-from ldfmu.variables.table import Table, Variable, as_inputs, table_of
+from ldfmu.variables.ports import AIR_IN, AIR_OUT, COOLING_WATER, EXHAUST_AIR, HOT_WATER, OUTDOOR_AIR
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Table, Variable, as_inputs
 
 UNMET = 1e-4  # kg/kg above the set point at which it counts as missed
 TOO_WARM = 0.2  # K above supply_T at which that counts as missed

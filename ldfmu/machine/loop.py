@@ -71,18 +71,10 @@ class Pipes(NamedTuple):
     pumping: float  # share of the time
 
 
-class _SumpOutputs(NamedTuple):
-    x_dehumidifier: float
-    x_regenerator: float
-    T_dehumidifier: float
-    T_regenerator: float
-    M_dehumidifier: float
-    M_regenerator: float
-
-
 class LoopOutputs(NamedTuple):
     flows: interface.Flows
-    sumps: Annotated[_SumpOutputs, sump.outputs(*SUMPS)]
+    dehumidifier: Annotated[sump.Reading, sump.outputs("dehumidifier")]
+    regenerator: Annotated[sump.Reading, sump.outputs("regenerator")]
     losses: sump.LossRates
     dp_air: Annotated[float, interface.DP_AIR]
     dehumidifier_duty: Annotated[float, q.share("Share of the process air that goes through the packing")]
@@ -161,7 +153,8 @@ def loop_outputs(
     cool, hot = sumps.dehumidifier, sumps.regenerator
     return LoopOutputs(
         flows=interface.flows_of(supply.air, flows),
-        sumps=_SumpOutputs(cool.x, hot.x, cool.T, hot.T, cool.mass, hot.mass),
+        dehumidifier=sump.Reading(cool.x, cool.T, cool.mass),
+        regenerator=sump.Reading(hot.x, hot.T, hot.mass),
         losses=sump.LossRates(losses.E_loss, losses.E_guard),
         dp_air=supply.dp,
         dehumidifier_duty=supply.drying,

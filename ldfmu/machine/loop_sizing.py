@@ -1,4 +1,4 @@
-"""The sizing rules that systems share: a contactor with its flows and its sump, and the first charge."""
+"""The sizing rules that loops share: contactors, sumps and the first charge, and how far those may vary."""
 
 import functools
 import math
@@ -20,6 +20,8 @@ CONTACTOR_KEYS = tuple(
 _FACE_VELOCITY = 1.4  # m/s
 _EXTRA_MARGIN = 5.0  # K from crystallisation beyond the controls' own margin, for the first charge
 _MODELS_BY_AREA = ("entu", "grid", "film", "membrane")
+_PIPE_LENGTH, _PIPE_VELOCITY, _INSULATION = 10.0, 1.0, 0.025  # m, m/s, m
+_DEEPEST = 5.0  # m, of a dehumidifier that a remedy proposes
 
 
 class Aim(NamedTuple):
@@ -39,7 +41,7 @@ class _Dimensions(NamedTuple):
 
 
 def first_sufficient(candidates: Sequence[float], suffices: Callable[[float], bool]) -> float:
-    """The first candidate that suffices, or else the last."""
+    """Return the first candidate that suffices, or else the last."""
     return candidates[bisect_left(candidates, True, hi=len(candidates) - 1, key=suffices)]
 
 
@@ -58,11 +60,12 @@ def least_sufficient(candidates: Sequence[float], shortfall: Callable[[float], f
 
 
 def over_default(loop: Specification, name: str) -> float:
+    """Return a size over its default."""
     return loop[name] / loop.default(name)
 
 
 def wall_keys(loop: Specification, sides: Sequence[str] = SUMPS) -> list[str]:
-    """The conductances of those contactors that have water inside."""
+    """Return the keys of the conductances of those contactors that have water inside."""
     return [f"{side}_water_UA" for side in sides if loop.given.get(f"{side}_water_m_flow", 0.0) > 0.0]
 
 
@@ -71,7 +74,7 @@ def _equilibrium_w(loop: Specification, T: float, x: float, p: float) -> float:
 
 
 def charge_for(loop: Specification, aim: Aim, p: float, coldest_T: float, weakest: float) -> float:
-    """The concentration that `aim` calls for, or the strongest that stays liquid at `coldest_T` [K].
+    """Return the concentration that `aim` calls for, or the strongest that stays liquid at `coldest_T` [K].
 
     It is at least the share `weakest` of the desiccant's usual one.
     """
@@ -89,12 +92,12 @@ def charge_for(loop: Specification, aim: Aim, p: float, coldest_T: float, weakes
 
 
 def dries_by_area(loop: Specification, side: str) -> bool:
-    """Whether a contactor's transfer follows from its size."""
+    """Say whether a contactor's transfer follows from its size."""
     return loop.chosen(f"{side}_model") in _MODELS_BY_AREA and not loop[f"{side}_ntu"]
 
 
 def least_depth(design: Callable[[float], Specification], aim: Aim, point: Values) -> float:
-    """The least depth of the dehumidifier that has the moisture effectiveness which `aim` needs.
+    """Return the minimum depth [m] of the dehumidifier that has the moisture effectiveness which `aim` needs.
 
     With `point`, a design that has just started must feed its packing straight from the sump.
     """
@@ -115,12 +118,13 @@ def least_depth(design: Callable[[float], Specification], aim: Aim, point: Value
 
 
 def dimensions(loop: Specification, side: str) -> _Dimensions:
+    """Return the keys of a contactor's sides, by the way in which its air flows."""
     across, depth = ("height", "length") if loop.chosen(f"{side}_flow") == "cross" else ("length", "height")
     return _Dimensions(f"{side}_{across}", f"{side}_width", f"{side}_{depth}")
 
 
 def _mass_flux(point: Values, side: str) -> float:
-    """Dry air [kg/(m2 s)] through the face of a contactor."""
+    """Return the flux [kg/(m2 s)] of dry air through the face of a contactor."""
     inlet = "air_in" if side == "dehumidifier" else "outdoor"
     return _FACE_VELOCITY / air.specific_volume(point[f"{inlet}_T"], point[f"{inlet}_w"], point["p"])
 
@@ -128,7 +132,7 @@ def _mass_flux(point: Values, side: str) -> float:
 def with_contactor(
     loop: Specification, side: str, air_flow: float, depth: float, point: Values
 ) -> Specification:
-    """With the sides, the solution flow and the sump for this air flow [kg/s], in the default proportions."""
+    """Return the loop with a contactor's sides, solution flow and sump for this air flow [kg/s]."""
     default_air = loop.default("air_in_m_flow" if side == "dehumidifier" else "regenerator_air_m_flow")
     sol_flow, sump = f"{side}_sol_m_flow", f"{side}_sump_mass"
     own_flow = sol_flow in loop.given
@@ -150,7 +154,7 @@ def with_contactor(
 
 
 def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Specification:
-    """With the solution heat exchanger. A face or a solution flow that is given sets the air flow [kg/s]."""
+    """Return the loop with its regenerator and exchanger. A given face or solution flow sets its air."""
     keys = dimensions(loop, "regenerator")
     if keys.across in loop.given and keys.width in loop.given:
         air_flow = loop[keys.across] * loop[keys.width] * _mass_flux(point, "regenerator")
@@ -164,26 +168,20 @@ def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Spe
     return loop.with_size("exchanger_UA", loop.default("exchanger_UA") * exchanged)
 
 
-_PIPE_LENGTH, _PIPE_VELOCITY, _INSULATION = 10.0, 1.0, 0.025  # m, m/s, m
-
-
 def with_losses(machine: Specification, sumps: Iterable[str], U: float) -> Specification:
-    """Fills in the conductances that are left open, for insulation that passes U [W/(m2 K)].
+    """Return the machine with the conductances that are left open, for insulation that passes U [W/(m2 K)].
 
-    A sump is a cube that holds its highest level, and each has one circuit of pipe.
+    The shapes are assumptions: a sump is a cube that holds its highest level, and has one circuit of pipe.
     """
     density = solution.density(machine["desiccant"], 300.0, solution.limits(machine["desiccant"]).usual_x)
     for sump in sumps:
         if f"{sump}_sump_UA" in machine.unit.settable:
-            volume = machine[f"{sump}_sump_mass"] * machine["most_fill"] / density
+            volume = machine[f"{sump}_sump_mass"] * machine.get("most_fill", 1.0) / density
             bore = math.sqrt(machine[f"{sump}_sol_m_flow"] / density / _PIPE_VELOCITY * 4.0 / math.pi)
             machine = machine.with_size(f"{sump}_sump_UA", U * 6.0 * volume ** (2.0 / 3.0))
             pipe_area = math.pi * (bore + 2.0 * _INSULATION) * _PIPE_LENGTH
             machine = machine.with_size(f"{sump}_pipe_UA", U * pipe_area)
     return machine
-
-
-_DEEPEST = 5.0  # m
 
 
 def deeper_dehumidifier(machine: Specification, chosen: Collection[str]) -> list[Lever]:
@@ -202,15 +200,15 @@ def deeper_dehumidifier(machine: Specification, chosen: Collection[str]) -> list
     return [Lever([{depth: count / 10} for count in tenths], words)] if depth in chosen else []
 
 
-def around(machine: Specification, name: str, least: float, most: float, *holds: str) -> dict[str, Span]:
-    """From `least` to `most` times the sized value, within the key's own range."""
+def around(machine: Specification, name: str, minimum: float, maximum: float, *holds: str) -> dict[str, Span]:
+    """Return the span between two multiples of the sized value, within the key's own range."""
     variable = machine.unit.settable[name]
-    low, high = (float(f"{machine[name] * factor:.3g}") for factor in (least, most))
+    low, high = (float(f"{machine[name] * factor:.3g}") for factor in (minimum, maximum))
     return {name: Span(max(low, variable.minimum), min(high, variable.maximum), holds)}
 
 
 def loop_spans(machine: Specification) -> dict[str, Span]:
-    """Of two contactors and a solution heat exchanger.
+    """Return what the optimiser varies in two contactors and a solution heat exchanger.
 
     The effectiveness of a heater or a cooler is left out, since no price follows it.
     """

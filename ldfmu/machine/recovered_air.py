@@ -1,4 +1,4 @@
-"""The process air after the wheel, for a whole series of records: for sizing, and for a yardstick."""
+"""The process air after the wheel, for a whole series of records: for sizing, and for a baseline."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -25,11 +25,7 @@ class RecoveredAir(NamedTuple):
 
 
 class _Record(NamedTuple):
-    inlet: Air
-    outdoor_T: float
-    outdoor_w: float
-    p: float
-    w_set: float
+    boundary: interface.Boundary
     exhaust: Air
 
 
@@ -37,9 +33,10 @@ class _Record(NamedTuple):
 def _through_wheel(parameters: Array, records: Array, found: Array) -> None:
     recovery = unpack(Recovery, parameters, 0)
     for row in range(len(found) // 3):
-        inlet, outdoor_T, outdoor_w, p, w_set, exhaust = unpack(_Record, records, row * _WIDTH)
+        (T, w, flow, outdoor_T, outdoor_w, p, w_set), exhaust = unpack(_Record, records, row * _WIDTH)
+        inlet = Air(T, w, flow)
         wheel = wheel_of(recovery, inlet, Air(outdoor_T, outdoor_w, 0.0), exhaust, w_set, p)
-        blown = inlet.m_flow * air.specific_volume(inlet.T, inlet.w, p) * wheel.dp
+        blown = flow * air.specific_volume(T, w, p) * wheel.dp
         pack((wheel.process.T, wheel.process.w, blown + exhaust_air_power(wheel, p)), found, 3 * row)
 
 
@@ -75,11 +72,11 @@ def recovered_air(machine: Specification, inputs: Mapping[str, Any]) -> Recovere
 
 
 def point_after_wheel(machine: Specification, point: Values) -> Values:
-    """Start values with which a machine without its wheel meets the air that it would meet with it."""
+    """Return start values with which a machine without its wheel meets the air that it would with it."""
     if not has_wheel(machine):
         return point
     T, w, _ = recovered_air(machine, point)
-    least_w = min(point["air_in_w"], machine["w_set"] + interface.LEAST_LOAD)
-    w_in = max(float(w[0]), least_w)
+    minimum_w = min(point["air_in_w"], machine["w_set"] + interface.LEAST_LOAD)
+    w_in = max(float(w[0]), minimum_w)
     T_in = max(float(T[0]), air.dew_point(w_in, point["p"]))
     return point | {"air_in_T": T_in, "air_in_w": w_in, "exhaust_recovery": 0.0}

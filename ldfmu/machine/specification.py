@@ -29,13 +29,15 @@ class Specification:
         return float(self.unit.settable[name].start or 0.0)
 
     def chosen(self, name: str) -> str:
+        """Return the name of the choice that an enumeration holds."""
         return self.unit.settable[name].choices[int(self[name]) - 1]
 
     def with_defaults(self, values: Mapping[str, float]) -> "Specification":
+        """Return a copy that has these values wherever none is given."""
         return dataclasses.replace(self, given={**values, **self.given})
 
     def with_size(self, name: str, size: float) -> "Specification":
-        """As `with_defaults`, for a size that follows from the air flow. It is rounded to three digits."""
+        """Return a copy with a size that follows from the air flow, to three digits, unless it is given."""
         variable = self.unit.settable[name]
         if name not in self.given and size > variable.maximum:
             raise InputError(

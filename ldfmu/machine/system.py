@@ -13,7 +13,7 @@ from ldfmu.machine.specification import Specification
 from ldfmu.parts import heat_pump, heater, recovery
 from ldfmu.parts.part import Costs, Hourly, Part, Prices
 from ldfmu.units.shown import Units
-from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
+from ldfmu.variables.ports import Port
 from ldfmu.variables.unit import Unit
 
 # For each field of Equipment, its item among the installed costs and the key of its price.
@@ -61,53 +61,35 @@ class Lever(NamedTuple):
     words: Callable[[Values, Units], str]  # the cause and the cure, for the change that works
 
 
-def _no_levers(machine: Specification, chosen: Collection[str]) -> list[Lever]:
-    return []
-
-
-def _no_spans(machine: Specification) -> dict[str, Span]:
-    return {}
-
-
-def _no_cautions(machine: Specification, hourly: Hourly, units: Units) -> Iterable[str]:
-    return ()
-
-
-def _no_equipment(machine: Specification, hourly: Hourly) -> Equipment:
-    return Equipment(0.0, 0.0, 0.0)
-
-
 @dataclass(frozen=True)
 class System:
+    """One machine, with all that a study, a build and a report need to know of it."""
+
     name: str  # the value of the case key `system`
     unit: Unit  # the whole machine, with the variables of interface.py
     sumps: tuple[str, ...]  # the first is "dehumidifier"
     sized_keys: tuple[str, ...]  # the sizes that `size` chooses where a case leaves them open
     size: Callable[[Specification, Duty], Specification]
     # A system gives either `parts` or this. With `parts`, it is worked out from them.
-    equipment: Callable[[Specification, Hourly], Equipment] = _no_equipment
+    equipment: Callable[[Specification, Hourly], Equipment] = lambda *_: Equipment(0.0, 0.0, 0.0)
     columns: Mapping[str, str] = field(default_factory=dict)  # its own in hourly.csv, each with its output
     diagram: Diagram | None = None
     assembly: Assembly | None = None  # the same machine as component FMUs
-    yardstick: str = "overcooling"  # the plant that it is judged against, in baselines/yardstick.py
+    yardstick: str = "overcooling"  # the name of its default baseline, in baselines/registry.py
     # Its own remedies, from the sized machine and the keys that sizing chose. study/levers.py has the rest.
-    levers: Callable[[Specification, Collection[str]], list[Lever]] = _no_levers
+    levers: Callable[[Specification, Collection[str]], list[Lever]] = lambda *_: []
     # What `optimise` varies unless it is told, from the sized machine.
-    design_space: Callable[[Specification], dict[str, Span]] = _no_spans
+    design_space: Callable[[Specification], dict[str, Span]] = lambda _: {}
     parts: tuple[Part, ...] = ()  # they price it, and declare its energy flows
     # What may make its figures mislead, in words. study/cautions.py has what all systems share.
-    cautions: Callable[[Specification, Hourly, Units], Iterable[str]] = _no_cautions
+    cautions: Callable[[Specification, Hourly, Units], Iterable[str]] = lambda *_: ()
 
     def __post_init__(self) -> None:
         needed = [*interface.PARAMETERS, *interface.AIR_INPUTS, *interface.FLOW_OUTPUTS, *interface.TOTALS]
-        needed += [
-            "fan_efficiency",
-            *interface.STATUS_OUTPUTS,
-            *interface.sump_outputs("dehumidifier", *self.sumps),
-        ]
-        if missing := [
-            n for n in (*needed, *self.sized_keys, *self.columns.values()) if n not in self.unit.by_name
-        ]:
+        needed += [*interface.STATUS_OUTPUTS, *interface.sump_outputs("dehumidifier", *self.sumps)]
+        needed += ["fan_efficiency", *self.sized_keys, *self.columns.values()]
+        needed += [total for part in self.parts for total in part.rates.values()]
+        if missing := [name for name in needed if name not in self.unit.by_name]:
             raise ValueError(f"the unit of the system {self.name} lacks {', '.join(missing)}")
         if self.parts:
             object.__setattr__(self, "equipment", self._equipment_of_parts)
@@ -149,7 +131,7 @@ class System:
             return self.parts
         whole = Part(
             {},
-            self._costs_of_equipment,
+            self._costs_of_equipment,  # type: ignore[arg-type]  # its sizes are a Specification
             (*_ITEMS.values(), "capital_desiccant"),
             rates={**heat_pump.PART.rates, **heater.PART.rates},
             energy_inflows=heat_pump.PART.energy_inflows + heater.PART.energy_inflows,
@@ -181,13 +163,8 @@ class System:
         return interface.SUPPLY_T_INPUTS.keys() <= self.unit.by_name.keys()
 
     @property
-    def needs_water_plant(self) -> bool:
-        """Whether a boiler, a chiller or a tower serves it, or its yardstick."""
-        return self.yardstick != "dx" or not self.cools_air or bool(self.ports & {HOT_WATER, COOLING_WATER})
-
-    @property
     def outputs(self) -> list[str]:
-        """The real-valued ones."""
+        """The names of its real-valued outputs."""
         return [variable.name for variable in self.unit.having("output") if not variable.integer]
 
     @property
@@ -196,7 +173,7 @@ class System:
         return (*(self.assembly.units if self.assembly else ()), self.unit)
 
     def starts_by_unit(self, starts: Mapping[str, float]) -> dict[str, Values]:
-        """By each unit's name, the start values that put it at the first state of the whole machine."""
+        """Return, by each FMU's name, the start values that put it at the machine's first state."""
         values = self.unit.values_by_name(self.unit.evaluate_once(starts))
         whole = {name: values[name] for name in self.unit.settable}
         return {self.unit.name: whole} | (self.assembly.starts_by_unit(whole) if self.assembly else {})

@@ -14,21 +14,11 @@ from ldfmu.core.jit import Array, Places, core, kernel, pack, unpack
 from ldfmu.correlations import catalogue, regression
 from ldfmu.correlations.choices import MASS_TRANSFER, Correlations
 from ldfmu.correlations.laws import BOTH_WAYS
-from ldfmu.parts.part import (
-    Check,
-    Component,
-    Costs,
-    Hourly,
-    Part,
-    Prices,
-    Sizes,
-    checker,
-    outlet_inputs,
-    unit_layout,
-)
+from ldfmu.parts.part import Component, Costs, Hourly, Part, Prices, Sizes, outlet_inputs
 from ldfmu.properties import solution
 from ldfmu.variables import ports, protocol
 from ldfmu.variables import quantities as q
+from ldfmu.variables.checks import Check, checker, unit_layout
 from ldfmu.variables.table import (
     Layout,
     Table,
@@ -47,8 +37,8 @@ _WRONG_KERNEL = protocol.error_code(protocol.WRONG_KERNEL, 0)
 _LARGEST = 1e300  # the power form's constant can be vast when the predictors move together
 
 
-def _optional(unit: str, description: str, most: float) -> Variable:
-    return Variable(unit, description, 0.0, most, 0.0)
+def _optional(unit: str, description: str, maximum: float) -> Variable:
+    return Variable(unit, description, 0.0, maximum, 0.0)
 
 
 def _form(letter: str, what: str) -> Table:
@@ -141,12 +131,12 @@ def lacking(desiccant: float, design: Design) -> int:
     return -1
 
 
-def _size(description: str, least: float, most: float, start: float) -> Variable:
-    return Variable("m", description, least, most, start)
+def _size(description: str, minimum: float, maximum: float, start: float) -> Variable:
+    return Variable("m", description, minimum, maximum, start)
 
 
-def _count(description: str, least: int, most: int, start: int) -> Variable:
-    return Variable("1", description, least, most, start, integer=True)
+def _count(description: str, minimum: int, maximum: int, start: int) -> Variable:
+    return Variable("1", description, minimum, maximum, start, integer=True)
 
 
 ENHANCEMENT = fields_of(
@@ -429,8 +419,8 @@ def outlet_of(
 def part(
     name: str,
     unit: Unit,
-    outlets: dict[str, float],
-    duty: str,
+    outlets: dict[str, float] | None = None,
+    duty: str | None = None,
     shared: tuple[str, ...] = ("p",),
     **starts: float,
 ) -> Part:
@@ -460,7 +450,7 @@ def part(
         costs,
         ("capital_contactor",),
         prefix,
-        component=Component(unit, outlet_inputs(prefix, unit, outlets), shared, duty),
+        component=Component(unit, outlet_inputs(prefix, unit, outlets or {}), shared, duty),
         blocks={"design": design, "memory": local_model.MEMORY_SIZE},
         model_check=check_in,
     )

@@ -6,35 +6,19 @@ from typing import Annotated, NamedTuple
 from ldfmu.contactors.streams import Solution, solution_after
 from ldfmu.core.jit import Array, core, kernel, pack, unpack
 from ldfmu.core.numerics import half_coth
-from ldfmu.parts.part import (
-    Component,
-    Costs,
-    Hourly,
-    Part,
-    Prices,
-    Sizes,
-    checker,
-    outlet_inputs,
-    unit_layout,
-)
+from ldfmu.parts.part import Component, Costs, Hourly, Part, Prices, Sizes, outlet_inputs
 from ldfmu.properties import solution, water
 from ldfmu.variables import quantities as q
+from ldfmu.variables.checks import checker, unit_layout
 from ldfmu.variables.ports import Port
-from ldfmu.variables.table import (
-    Table,
-    Variable,
-    as_inputs,
-    changed,
-    names_in,
-    stream,
-    table_of,
-)
+from ldfmu.variables.records import names_in, table_of
+from ldfmu.variables.table import Table, Variable, as_inputs, changed, stream
 from ldfmu.variables.unit import Unit
 
 UNLIMITED_FLOW = 1e9  # kg/s of water
 WATER_COILS = "Flows, heater and cooler"  # a group of variables
 _RATING_DIFFERENCE = 10.0  # K of mean difference at which a solution heat exchanger is priced
-_LEAST = 1e-12  # kg/s or W/K, below which nothing is exchanged
+_MINIMUM = 1e-12  # kg/s or W/K, below which nothing is exchanged
 
 
 class Exchanger(NamedTuple):
@@ -80,7 +64,7 @@ def heat_flow(desiccant: float, UA: float, hot: Solution, cold: Solution) -> flo
     Heat capacities are means between the two inlet temperatures, so no outlet passes the other inlet.
     """
     span = hot.T - cold.T
-    if abs(span) < 1e-9 or min(hot.m_flow, cold.m_flow, UA) < _LEAST:
+    if abs(span) < 1e-9 or min(hot.m_flow, cold.m_flow, UA) < _MINIMUM:
         return 0.0
     hot_rate = hot.m_flow * _mean_specific_heat(desiccant, hot.x, hot.T, cold.T)
     cold_rate = cold.m_flow * _mean_specific_heat(desiccant, cold.x, hot.T, cold.T)
@@ -104,10 +88,10 @@ def coil_effectiveness(
     """
     if water_flow > 1e-3 * UNLIMITED_FLOW or abs(inlet.T - water_T) < 1e-9:
         return rated
-    if min(water_flow, rated) < _LEAST:
+    if min(water_flow, rated) < _MINIMUM:
         return 0.0
     rate = inlet.m_flow * _mean_specific_heat(desiccant, inlet.x, inlet.T, water_T)
-    UA = -rate * math.log(max(1.0 - rated, _LEAST))
+    UA = -rate * math.log(max(1.0 - rated, _MINIMUM))
     return 1.0 / (rate * _resistance(UA, rate, water_flow * water.SPECIFIC_HEAT))
 
 
@@ -130,7 +114,7 @@ def exchange(desiccant: float, UA: float, hot: Solution, cold: Solution) -> Exch
 
 @core
 def _outlet_T(desiccant: float, UA: float, own: Solution, other: Solution, lost: float) -> float:
-    if own.m_flow < _LEAST <= min(other.m_flow, UA):
+    if own.m_flow < _MINIMUM <= min(other.m_flow, UA):
         return other.T
     return solution_after(desiccant, own, 0.0, -lost).T
 

@@ -1,4 +1,4 @@
-"""One compressor between its evaporators and its condensers. SI units.
+"""The heat pump as a part and as the unit HeatPump: a compressor between its evaporators and its condensers.
 
 Each exchanger has refrigerant at one temperature, so it passes its conductance times the difference from the
 other stream's inlet. The evaporator that needs the lowest temperature sets it for all, the condenser that
@@ -14,35 +14,16 @@ from ldfmu.contactors.streams import Air, Solution, solution_after
 from ldfmu.core import status
 from ldfmu.core.jit import Array, core, inlined, kernel, pack, unpack
 from ldfmu.core.numerics import clip, ramp
-from ldfmu.parts.part import (
-    Check,
-    Component,
-    Costs,
-    Hourly,
-    Part,
-    Prices,
-    Sizes,
-    checker,
-    outlet_inputs,
-    unit_layout,
-)
+from ldfmu.parts.part import Component, Costs, Hourly, Part, Prices, Sizes, outlet_inputs
 from ldfmu.properties import air, refrigerants, solution
 from ldfmu.properties.refrigerants import Cubic, cubic
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.variables import protocol
 from ldfmu.variables import quantities as q
+from ldfmu.variables.checks import Check, checker, unit_layout
 from ldfmu.variables.ports import OUTDOOR_AIR, Medium, Port
-from ldfmu.variables.table import (
-    Layout,
-    Table,
-    Variable,
-    as_inputs,
-    choice,
-    in_group,
-    names_in,
-    stream,
-    table_of,
-)
+from ldfmu.variables.records import names_in, table_of
+from ldfmu.variables.table import Layout, Table, Variable, as_inputs, choice, in_group, stream
 from ldfmu.variables.unit import Unit
 
 MAP_UNITS = ("SI", "IP")  # of the enumeration, which counts from 1
@@ -55,22 +36,21 @@ _PER_RATED_CAPACITY = tuple(
     1.0 / refrigerants.volumetric_capacity(number + 1.0, RATED_EVAPORATING_T, RATED_CONDENSING_T)
     for number in range(len(refrigerants.NAMES))
 )
-
 FULL_FAN_APPROACH = 12.0  # K between refrigerant and outdoor air, at which the outdoor fan reaches full speed
 DESIGN_DIFFERENCE = 4.0  # K, mean, between refrigerant and solution at the design load
 _MINOR_SHARE = 0.05  # of the heat: an exchanger with less sets the temperature only for part of the time
 _HEAT_PER_COOLING = 1.4  # rejected at most, near the highest condensing temperature
-_LEAST = 1e-9  # W or W/K
+_MINIMUM = 1e-9  # W or W/K
 _ITERATIONS = 60
 _TERMS = ("1", "S", "D", "S^2", "S D", "D^2", "S^3", "D S^2", "S D^2", "D^3")
 _MAP = "Compressor map"
-_MOST = 1e9  # W or W/K
+_LARGEST = 1e9  # W or W/K
 
 
 def _map_table(quantity: str) -> Table:
     return {
         f"compressor_{quantity}_c{number}": Variable(
-            "1", f"Map of {quantity}: coefficient of {term}", -_MOST, _MOST, 0.0, group=_MAP
+            "1", f"Map of {quantity}: coefficient of {term}", -_LARGEST, _LARGEST, 0.0, group=_MAP
         )
         for number, term in enumerate(_TERMS, start=1)
     }
@@ -99,7 +79,7 @@ def _demand(description: str, start: float) -> Variable:
 
 def _conductance(solution: str) -> Variable:
     return Variable(
-        "W/K", f"Conductance between refrigerant and the solution that {solution}", 1.0, _MOST, 7e3
+        "W/K", f"Conductance between refrigerant and the solution that {solution}", 1.0, _LARGEST, 7e3
     )
 
 
@@ -117,7 +97,7 @@ class Compressor(NamedTuple):
             "W",
             "Cooling at full speed, evaporating at 10 and condensing at 45 degC; not with a map",
             1.0,
-            _MOST,
+            _LARGEST,
             48e3,
         ),
     ]
@@ -195,6 +175,7 @@ class FullSpeed(NamedTuple):
 
 @core
 def has_map(compressor: Compressor) -> bool:
+    """Say whether a maker's map describes the compressor."""
     given = False
     for coefficient in compressor.capacity_map:
         given |= coefficient != 0.0
@@ -282,19 +263,15 @@ class Request(NamedTuple):
     condenser_in: Annotated[Solution, _solution_inlet("condenser", 310.15)]
     coil_in: Annotated[Air, _COIL_INLET]
     evaporator_demand: Annotated[
-        float, _demand("Cooling asked of the evaporator; the default is all that speed_limit allows", _MOST)
+        float,
+        _demand("Cooling asked of the evaporator; the default is all that speed_limit allows", _LARGEST),
     ]
     coil_demand: Annotated[float, _demand("Cooling asked of the cooling coil", 0.0)]
     outdoor_demand: Annotated[float, _demand("Heat to take from outdoor air, for the condenser", 0.0)]
     condenser_share: Annotated[
         float,
-        Variable(
-            "1",
-            "Share of the rejected heat for the condenser; the rest goes outdoors",
-            0.0,
-            1.0,
-            1.0,
-            group="Demands",
+        q.share("Share of the rejected heat for the condenser; the rest goes outdoors", 1.0).in_group(
+            "Demands"
         ),
     ]
 
@@ -341,7 +318,7 @@ class Cycle(NamedTuple):
 
 
 class _Loads(NamedTuple):
-    """W, on the three evaporators."""
+    """The loads [W] on the three evaporators."""
 
     evaporator: float
     coil: float
@@ -373,13 +350,15 @@ def _narrowed(search: _Search, f: float, highest: float) -> _Search:
 
 @core
 def solution_stream(desiccant: float, UA: float, inlet: Solution) -> Stream:
-    rate = max(inlet.m_flow * solution.specific_heat(desiccant, inlet.T, inlet.x), _LEAST)
-    return Stream(inlet.T, max(-rate * math.expm1(-UA / rate), _LEAST))
+    """Return the solution's side of an exchanger with a conductance UA [W/K], by effectiveness and NTU."""
+    rate = max(inlet.m_flow * solution.specific_heat(desiccant, inlet.T, inlet.x), _MINIMUM)
+    return Stream(inlet.T, max(-rate * math.expm1(-UA / rate), _MINIMUM))
 
 
 @core
 def air_stream(effectiveness: float, inlet: Air) -> Stream:
-    return Stream(inlet.T, max(effectiveness * inlet.m_flow * air.specific_heat(inlet.w), _LEAST))
+    """Return the air's side of a dry coil."""
+    return Stream(inlet.T, max(effectiveness * inlet.m_flow * air.specific_heat(inlet.w), _MINIMUM))
 
 
 @core
@@ -441,7 +420,7 @@ def cycle_for(compressor: Compressor, sinks: Sinks, evaporating_T: float, coolin
 
     It condenses at least `least_lift` higher, as the expansion valve needs, and at most at its limit.
     """
-    highest, cooling = compressor.most_condensing_T, max(cooling, _LEAST)
+    highest, cooling = compressor.most_condensing_T, max(cooling, _MINIMUM)
     floor = clip(evaporating_T + compressor.least_lift, refrigerants.LOWEST_CONDENSING_T, highest)
     cycle, short = _cycle_at(compressor, sinks, evaporating_T, cooling, floor, floor)
     search = _Search(floor, highest, floor, short, min(floor + short, highest))
@@ -463,13 +442,14 @@ def _served(loads: _Loads, extent: float) -> _Loads:
 
 @core
 def _total(loads: _Loads) -> float:
-    return max(loads.evaporator + loads.coil + loads.outdoors, _LEAST)
+    return max(loads.evaporator + loads.coil + loads.outdoors, _MINIMUM)
 
 
 @core
 def _cycle_with(
     compressor: Compressor, sinks: Sinks, evaporator: Stream, coil: Stream, loads: _Loads
 ) -> Cycle:
+    """Return the cycle that meets these loads, at the lowest evaporating temperature that any needs."""
     top, total = compressor.most_evaporating_T, _total(loads)
     outdoor_T = sinks.outdoors.T - _outdoor_approach(sinks.outdoors, loads.outdoors)
     below = max(
@@ -521,7 +501,7 @@ def deliver(
     sinks = sinks_of(compressor, condenser, request.condenser_share, math.inf, outdoors)
     wanted = _loads_of(compressor, request, evaporator, coil, sinks)
     too_cold = wanted.evaporator + wanted.coil < request.evaporator_demand + request.coil_demand
-    if _total(wanted) < 1e3 * _LEAST or speed_limit == 0.0:
+    if _total(wanted) < 1e3 * _MINIMUM or speed_limit == 0.0:
         flowing = request.evaporator_in.m_flow + request.coil_in.m_flow > 0.0
         bits = status.COMPRESSOR_TRIPPED if too_cold and flowing and speed_limit > 0.0 else 0
         return Delivery(0.0, 0.0, 0.0, 0.0, 0.0, outdoor_T, outdoor_T, 0.0), bits
@@ -636,10 +616,8 @@ def heat_pump_kernel(values: Array, action: int, duration: float) -> int:
     desiccant, error = _check(values, action, duration)
     if error := error or _check_map(values, desiccant, None):
         return error
-    pump, (request, outdoor_T, p, speed_limit) = (
-        unpack(HeatPump, values, _PUMP),
-        unpack(_Inputs, values, _INPUTS),
-    )
+    pump = unpack(HeatPump, values, _PUMP)
+    request, outdoor_T, p, speed_limit = unpack(_Inputs, values, _INPUTS)
     delivery, bits = deliver(desiccant, pump, request, outdoor_T, p, values[_FAN], speed_limit)
     cooled = solution_after(desiccant, request.evaporator_in, 0.0, -delivery.Q_evaporator)
     heated = solution_after(desiccant, request.condenser_in, 0.0, delivery.Q_condenser)

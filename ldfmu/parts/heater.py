@@ -4,7 +4,8 @@ from typing import Annotated, NamedTuple
 
 from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.variables import quantities as q
-from ldfmu.variables.table import Variable, in_group, table_of
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Variable, in_group
 
 GROUP = "Flows and make-up heat"
 POWER = q.positive("W", "Power of the electric heater that makes up heat for regeneration")

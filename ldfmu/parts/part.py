@@ -1,16 +1,15 @@
-"""What a machine is told of each of its parts, and what the kernels of all units check alike."""
+"""What a machine is told of each of its parts."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from ldfmu.core.jit import Array, core
-from ldfmu.properties.custom_data import desiccant_in
-from ldfmu.variables import custom_desiccant, protocol
-from ldfmu.variables import quantities as q
+from ldfmu.core.jit import Array
+from ldfmu.variables.checks import Check
 from ldfmu.variables.ports import Port
-from ldfmu.variables.table import Layout, Table, as_inputs, names_in
+from ldfmu.variables.records import names_in
+from ldfmu.variables.table import Layout, Table, as_inputs
 from ldfmu.variables.unit import Unit
 
 
@@ -25,7 +24,6 @@ class Sizes(Protocol):
 Hourly = Mapping[str, Array]  # columns of hourly.csv; surely Q_heat_W, Q_cool_W and P_electric_W
 Prices = Mapping[str, float]  # by the capital_* keys of a case
 Costs = dict[str, float]  # installed costs, by their items in the summary's capital_costs
-Check = Callable[[Array, float, bool | None], int]  # (values, desiccant, all_models) -> 0 or an error code
 
 
 class Component(NamedTuple):
@@ -77,41 +75,3 @@ def outlet_inputs(prefix: str, unit: Unit, starts: Mapping[str, float], **change
             output, description=f"{name} of the {unit.name}", start=start, port=port, **changes
         )
     return as_inputs("Responses of the components", table)
-
-
-def unit_layout(released: str, given: Table, outputs: Table) -> Layout:
-    """Return the layout of a part's own unit, as `Layout.frozen` does, with the desiccant's parameters."""
-    desiccant = {"desiccant": q.DESICCANT.in_group("Desiccant")} | custom_desiccant.PARAMETERS
-    return Layout.frozen(f"desiccant {released} {custom_desiccant.RELEASED}", desiccant | given, outputs)
-
-
-def checker(
-    layout: Layout, concentrations: Iterable[str], airs: Iterable[str] = ()
-) -> Callable[[Array, int, float], tuple[float, int]]:
-    """Return the function with which a kernel begins. That returns the desiccant, and 0 or an error code.
-
-    It checks the bounds and the step, these mass fractions against the desiccant's data, and the humidity of
-    these air streams against saturation. It passes over those that the layout lacks.
-    """
-    bounds, number, custom = layout.bounds(), layout.index("desiccant"), layout.index("custom_format")
-    fractions, pressure = layout.places(concentrations), int(layout.places(["p"])[0])
-    streams = layout.places(f"{air}_{name}" for air in airs for name in ("T", "w")).reshape(-1, 2)
-
-    @core
-    def check(values: Array, action: int, duration: float) -> tuple[float, int]:
-        desiccant = desiccant_in(values, number, custom)
-        error = (
-            protocol.check_bounds(values, bounds)
-            or protocol.check_step(action, duration)
-            or custom_desiccant.check_given(values, number, custom)
-        )
-        for index in fractions:
-            error = error or protocol.check_concentration(values, desiccant, index)
-        for row in range(len(streams)):
-            if error == 0 and streams[row, 0] != 0:
-                error = protocol.check_humidity(
-                    values, streams[row, 1], values[streams[row, 0]], values[pressure]
-                )
-        return desiccant, error
-
-    return check

@@ -6,7 +6,8 @@ from ldfmu.core.jit import core
 from ldfmu.correlations.packing import GRAVITY
 from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.variables import quantities as q
-from ldfmu.variables.table import Variable, in_group, table_of
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Variable, in_group
 
 GROUP = "Pumps and fans"
 

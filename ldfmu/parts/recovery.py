@@ -10,7 +10,8 @@ from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import air
 from ldfmu.variables import quantities as q
 from ldfmu.variables.ports import BUILDING_EXHAUST
-from ldfmu.variables.table import Variable, as_inputs, choice, in_group, stream, table_of
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Variable, as_inputs, choice, in_group, stream
 
 REGENERATION_AIRS = ("outdoor", "exhaust")  # of the enumeration, which counts from 1
 PREHEAT_TIME = 60.0  # s, in which the exchanger round the regenerator warms through

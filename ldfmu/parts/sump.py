@@ -7,7 +7,8 @@ from ldfmu.core.numerics import clip, ramp
 from ldfmu.parts.part import Costs, Hourly, Part, Prices, Sizes
 from ldfmu.properties import solution
 from ldfmu.variables import quantities as q
-from ldfmu.variables.table import Table, Variable, changed, choice, in_group, table_of
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Table, Variable, changed, choice, in_group
 
 COLDEST, HOTTEST = 180.0, 450.0  # K, between which a sump's temperature is kept
 PLACES, GUARDS = ("plant_room", "outdoors"), ("warm", "none")  # of the enumerations, which count from 1
@@ -60,6 +61,14 @@ class Losses(NamedTuple):
 
     E_loss: Annotated[float, q.total("J", "Heat lost from the sumps and pipes")]
     E_guard: Annotated[float, q.total("J", "Electricity of the sumps' heaters, which is part of E_electric")]
+
+
+class Reading(NamedTuple):
+    """The outputs of one sump, which `outputs` describes."""
+
+    x: float
+    T: float  # K
+    M: float  # kg
 
 
 class LossRates(NamedTuple):

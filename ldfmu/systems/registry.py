@@ -13,7 +13,7 @@ DEFAULT = HEAT_DRIVEN.name
 def register(system: System) -> None:
     """Systems may share a unit, but no two units may share a name."""
     known = _units_by_name()
-    if system.name in SYSTEMS or any(known.get(unit.name, unit) is not unit for unit in system.units):
+    if system.name in SYSTEMS or any(known.get(unit.name, unit) != unit for unit in system.units):
         raise ValueError(f"the name of the system {system.name}, or of one of its units, is taken")
     SYSTEMS[system.name] = system
 

@@ -1,9 +1,9 @@
 """The variable tables: the one source of the XML, value references, case keys, bounds and port reference."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Any, Literal
 
 import numpy as np
 
@@ -73,45 +73,6 @@ def stream(port: Port, **variables: Variable) -> Table:
     return changed(variables, f"{port.name}_", port=port)
 
 
-def annotations_of(record: Any) -> Iterator[tuple[str, Any, Any]]:
-    """Yield the name, the type and the annotation of each field of a named tuple.
-
-    A nested tuple with no annotation stands for its own fields. A number with none yields None.
-    """
-    for field, hint in record.__annotations__.items():
-        if get_origin(hint) is Annotated:
-            yield field, *get_args(hint)
-        elif hint in (float, int):
-            yield field, hint, None
-        else:
-            yield from annotations_of(hint)
-
-
-def names_in(record: Any) -> list[str]:
-    """Return the variable's name for each number of a named tuple, in order.
-
-    A number has its field's name. A nested tuple that is annotated with a table has the names of that, which
-    must end in its own, so that neither can be reordered alone. A part gives the names of its record itself.
-    """
-    names = []
-    for field, kind, note in annotations_of(record):
-        if isinstance(note, dict):
-            if len(note) != len(own := names_in(kind)) or not all(map(str.endswith, note, own)):
-                raise TypeError(f"the table of {field} does not match the fields of {kind.__name__}")
-            names += list(note)
-        else:
-            names += [field] if kind in (float, int) else note.names_in(kind)
-    return names
-
-
-def table_of(record: Any) -> Table:
-    """Return the variables with which the fields of a named tuple are annotated, singly or in tables."""
-    table: Table = {}
-    for field, _, note in annotations_of(record):
-        table |= note if isinstance(note, dict) else {field: note} if isinstance(note, Variable) else {}
-    return table
-
-
 def fields_of(record: Any, **variables: Variable | Table) -> Table:
     """Return the variables for a named tuple that is defined without them, checked against its fields.
 
@@ -144,10 +105,8 @@ class Layout:
         `released` lists names in the order of their references, separated by white space. Other variables
         follow those. `given` holds the parameters and the inputs.
         """
-        declared = {
-            n: v if v.causality == "input" else dataclasses.replace(v, causality="parameter")
-            for n, v in given.items()
-        }
+        inputs = {name: variable for name, variable in given.items() if variable.causality == "input"}
+        declared = changed(given, causality="parameter") | inputs
         declared |= changed(outputs, causality="output") | changed(local or {}, causality="local")
         if len(declared) < len(given) + len(outputs) + len(local or {}):
             raise ValueError("a parameter, an input, an output or a state shares its name with another")
@@ -184,9 +143,12 @@ class Layout:
     def index(self, name: str) -> int:
         return next(variable.reference for variable in self.variables if variable.name == name)
 
-    def places(self, names: Iterable[str]) -> Places:
-        """Return the indices for `pack` and `unpack`. A name that the unit lacks reads the 0 at index 0."""
-        references = {variable.name: variable.reference for variable in self.variables}
+    def places(self, names: Iterable[str], others: Mapping[str, int] | None = None) -> Places:
+        """Return the indices for `pack` and `unpack`, of variables or of `others`.
+
+        A name that the unit lacks reads the 0 at index 0.
+        """
+        references = {variable.name: variable.reference for variable in self.variables} | dict(others or {})
         return np.array([references.get(name, 0) for name in names], dtype=np.intp)
 
     def bounds(self) -> Array:

@@ -58,7 +58,7 @@ class Unit:
         return {variable.name: numbers[variable.reference] for variable in self.variables}
 
     def start_values(self, changes: Mapping[str, float] | None = None) -> Array:
-        """A new array that holds the start values, with `changes` by name."""
+        """Return a new array that holds the start values, with `changes` by name."""
         values = np.zeros(self.size)
         for variable in self.settable.values():
             values[variable.reference] = variable.start
@@ -67,11 +67,11 @@ class Unit:
         return values
 
     def kernel_for(self, values: Array) -> Kernel:
-        """The kernel to call for the parameters in `values`: the same results, with less to compile."""
+        """Return the kernel for the parameters in `values`: the same results, with less to compile."""
         return self.choose_kernel(values) if self.choose_kernel else self.kernel
 
     def evaluate_once(self, changes: Mapping[str, float], action: int = protocol.INITIALISE) -> Array:
-        """The array after one call from these values, in plain Python, which is quicker than compiling."""
+        """Return the array after one call from these values. Plain Python does it sooner than a compiler."""
         values = self.start_values(changes)
         try:
             code = getattr(self.kernel, "py_func", self.kernel)(values, action, 0.0)
@@ -82,7 +82,7 @@ class Unit:
         return values
 
     def error(self, code: int, values: Array) -> InputError | NoSolution:
-        """The exception for an error code that the kernel has returned for `values`."""
+        """Return the exception for an error code that the kernel has returned for `values`."""
         reason, index = divmod(code, protocol.MOST_VARIABLES)
         if reason == protocol.NO_SOLUTION:
             return NoSolution(protocol.REASONS[reason])

@@ -14,7 +14,6 @@ from support.openmodelica import quoted, read_result
 
 import ldfmu
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
-from ldfmu.systems.ldcs.wiring import LINKS
 from ldfmu.weather import read_weather
 
 HOUR = 3600.0
@@ -252,11 +251,11 @@ def test_trouble_is_said_in_plain_words_and_names_the_instance(simulate, model, 
 @pytest.mark.slow
 def test_the_blocks_wired_as_the_loop_are_the_loop(simulate, built):
     plant = HEAT_DRIVEN.assembly.plant
-    fed = {target for link in LINKS for target in link.responses.values()}
+    fed = {target for link in HEAT_DRIVEN.assembly.links for target in link.responses.values()}
     given = {v.name: v.start for v in plant.having("input") if v.name not in fed}
     lines = [f"LiquidDesiccant.Blocks.{unit.name} {unit.name};" for unit in HEAT_DRIVEN.assembly.units]
     lines += ["equation", *(f"{plant.name}.{name} = {value};" for name, value in given.items())]
-    for link in LINKS:
+    for link in HEAT_DRIVEN.assembly.links:
         for name in (v.name for v in link.unit.having("input")):
             lines.append(f"{link.unit.name}.{name} = {plant.name}.{(link.shared | link.feeds)[name]};")
         lines += [f"{plant.name}.{to} = {link.unit.name}.{name};" for name, to in link.responses.items()]

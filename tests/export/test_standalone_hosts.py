@@ -20,7 +20,6 @@ import ldfmu
 from ldfmu.export.native.toolchain import own_platform
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
 from ldfmu.systems.ldcs.units import BALANCE_OF_PLANT, LDCS
-from ldfmu.systems.ldcs.wiring import LINKS
 from ldfmu.weather import read_weather
 
 HOUR, YEAR, JULY = 3600.0, 8760, 181 * 24
@@ -115,7 +114,7 @@ def test_a_year_agrees_with_the_python_unit(built, year_in_fmpy, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["CoSimulation", "ModelExchange"])
-@pytest.mark.parametrize("link", LINKS, ids=lambda link: link.unit.name)
+@pytest.mark.parametrize("link", HEAT_DRIVEN.assembly.links, ids=lambda link: link.unit.name)
 def test_every_choice_of_an_exchanger_gives_the_jitted_result(built, tmp_path, link, kind):
     unit, folder = link.unit, fmpy.extract(built / f"{link.unit.name}.fmu", tmp_path)
     description = fmpy.read_model_description(folder)
@@ -290,7 +289,7 @@ def test_libcosim_steps_the_wired_components(built, package, default_step, missi
     observer, manipulator = CosimObserver.create_last_value(), CosimManipulator.create_override()
     assert execution.add_observer(observer)
     assert execution.add_manipulator(manipulator)
-    driven = {link.unit: link.shared for link in LINKS if link.shared}
+    driven = {link.unit: link.shared for link in HEAT_DRIVEN.assembly.links if link.shared}
     driven[BALANCE_OF_PLANT] = {name: name for name in WEATHER}
     inputs = inputs_of(built / "LDCS.fmu", 60 * 24, 7 * 24)
     for row in inputs[:-1]:

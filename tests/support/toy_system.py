@@ -6,13 +6,13 @@ holds it near the outdoor temperature. It takes neither hot water nor cooling wa
 
 from typing import NamedTuple
 
+from ldfmu.components.sump import Contents, contents_of, sump_of
 from ldfmu.core import integrator, status
 from ldfmu.core.jit import core, kernel, pack, unpack
 from ldfmu.core.numerics import clip
-from ldfmu.machine import interface
-from ldfmu.machine.system import Equipment, System
-from ldfmu.parts.sump import Contents, contents_of, sump_of
 from ldfmu.properties import air, solution
+from ldfmu.systems import interface
+from ldfmu.systems.system import Equipment, System
 from ldfmu.variables import protocol
 from ldfmu.variables import quantities as q
 from ldfmu.variables.table import Layout, Variable

@@ -39,12 +39,12 @@ from ldfmu.variables.quantities import COLDEST_LIQUID, HOTTEST_LIQUID
 # The demands at which each source of heat is in full use, cheapest first.
 _CONDENSER, _OUTDOOR_COIL = 0.6, 0.85
 _FAN_ON = 0.1  # the demand from which the regenerator's fan runs freely
-_LEAST_AIR = 0.05  # of the regenerator's full flow, as a mean, while it is short of heat
+_MINIMUM_AIR = 0.05  # of the regenerator's full flow, as a mean, while it is short of heat
 _HOTTEST, _THERMOSTAT_BAND = 348.15, 5.0  # K, of the solution that the electric heater heats
-_LEAST_FLOW = 1e-12  # kg/s
-_LEAST_X = 0.01
-_MOST_SPECIFIC_HEAT = 4.5e3  # J/(kg K), of any solution
-_MOST_CHANGE = 150.0 * _MOST_SPECIFIC_HEAT  # J/kg, in one pass through a contactor
+_MINIMUM_FLOW = 1e-12  # kg/s
+_MINIMUM_X = 0.01
+_MAXIMUM_SPECIFIC_HEAT = 4.5e3  # J/(kg K), of any solution
+_MAXIMUM_CHANGE = 150.0 * _MAXIMUM_SPECIFIC_HEAT  # J/kg, in one pass through a contactor
 _GUESSES = (293.0, 313.0)  # K, of the sumps
 _FINE = 0.1  # of the sumps' usual tolerances, while the make-up heater runs
 _INTEGRALS = size_of(Integrals)
@@ -130,7 +130,7 @@ def _duties_of(
     margin_used = controls.crystallisation_margin_used(desiccant, loop, sumps)
 
     short = _stage(demand, _CONDENSER, _OUTDOOR_COIL)
-    spared_air = 1.0 - min(max(feeds.load, _LEAST_AIR) / feeds.speed, 1.0)
+    spared_air = 1.0 - min(max(feeds.load, _MINIMUM_AIR) / feeds.speed, 1.0)
     fan = allowed * ramp(demand, 0.0, _FAN_ON) * (1.0 - short * spared_air)
     heater = max(allowed * _stage(demand, _OUTDOOR_COIL, 1.0), running * controls.warming_demand(margin_used))
 
@@ -185,7 +185,7 @@ def _stream(desiccant: float, h: float, x: float, flow: float, guess_T: float) -
 def _possible_recovery(circuits: Circuits, recovered: float) -> float:
     """Return the heat [W] that a host gives for the exchanger, as far as the present flows can carry it."""
     weak, strong = circuits.weak, circuits.strong
-    maximum = min(weak.m_flow, strong.m_flow) * _MOST_SPECIFIC_HEAT * abs(strong.T - weak.T)
+    maximum = min(weak.m_flow, strong.m_flow) * _MAXIMUM_SPECIFIC_HEAT * abs(strong.T - weak.T)
     return clip(recovered, -maximum, maximum)
 
 
@@ -193,13 +193,13 @@ def _possible_recovery(circuits: Circuits, recovered: float) -> float:
 def _outlet(desiccant: float, feed: Solution, h: float, running: float, gain: Gain) -> Outlet:
     """Return the mean stream of solution that leaves a contactor."""
     flow = running * feed.m_flow
-    if flow < _LEAST_FLOW:
+    if flow < _MINIMUM_FLOW:
         return Outlet(Solution(feed.T, feed.x, 0.0), h)
     # Only a response that a master hands over late could take half of the stream.
     out = max(flow + gain.water, 0.5 * flow)
     x = min(feed.x * flow / out, solution.highest_input_x(desiccant))
-    change = clip((flow * h + gain.enthalpy) / out - h, -_MOST_CHANGE, _MOST_CHANGE)
-    return _stream(desiccant, h + change, max(x, _LEAST_X), out, feed.T)
+    change = clip((flow * h + gain.enthalpy) / out - h, -_MAXIMUM_CHANGE, _MAXIMUM_CHANGE)
+    return _stream(desiccant, h + change, max(x, _MINIMUM_X), out, feed.T)
 
 
 @core
@@ -239,7 +239,7 @@ def _returning(
 ) -> Outlet:
     """Return a contactor's outlet, less the flow `sent`, with the flow `received` [kg/s] and `heat` [W]."""
     flow = own.stream.m_flow - sent + received
-    if flow < _LEAST_FLOW:
+    if flow < _MINIMUM_FLOW:
         return Outlet(Solution(own.stream.T, own.stream.x, 0.0), own.h)
     x = own.stream.x + received / flow * (other.stream.x - own.stream.x)
     h = own.h + (received * (other.h - own.h) + heat) / flow

@@ -13,7 +13,8 @@ from ldfmu.parts.exchanger import Exchanger
 from ldfmu.parts.heat_pump import Delivery, Request
 from ldfmu.parts.recovery import Recovery
 from ldfmu.variables import quantities as q
-from ldfmu.variables.table import Variable, in_group, table_of, with_starts
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Variable, in_group, with_starts
 
 _LOOP = with_starts(
     table_of(Loop),

@@ -27,7 +27,7 @@ from ldfmu.machine.loop_sizing import (
 )
 from ldfmu.machine.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
 from ldfmu.machine.specification import Specification
-from ldfmu.parts.heat_pump import DESIGN_DIFFERENCE
+from ldfmu.parts.heat_pump import DESIGN_DIFFERENCE, rated_capacity
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 
@@ -37,6 +37,29 @@ _PENALTY = 0.03  # of the electricity, for missing either set point at the desig
 _ALIKE = 0.01  # share of the electricity within which two settings count about equally
 _FAR_WORSE = 6.0 * _ALIKE
 _SETTLING_TIME, _AVERAGING_TIME = 6 * 3600.0, 12 * 3600.0  # s
+_DRIED_TO, _EQUILIBRIUM = 0.93, 0.8  # of the set point: at full output, and over the first charge
+_PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point, as a first guess
+_LOG_FACTORS = [0.25 * count for count in range(-5, 6)]  # of the regenerator's air over that guess
+_WORTH_GROWING = 0.05  # so 10 % more regenerator must save 0.5 % of the electricity
+_ABOVE_DEW_POINT = [1.5 * count for count in range(1, 13)]  # K, of the solution over the supply's
+_FIRST_GUESS = 3  # index into those
+_HEAT_PER_LATENT = 1.8  # that regeneration takes in cool weather
+_MINIMUM_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
+
+SIZED_KEYS = (
+    *CONTACTOR_KEYS,
+    "regenerator_air_m_flow",
+    "exchanger_UA",
+    "compressor_capacity",
+    "evaporator_UA",
+    "condenser_UA",
+    "outdoor_coil_m_flow",
+    "make_up_capacity",
+    "full_speed_drying",
+    "x_start",
+    "dehumidifier_sump_T_start",
+    "solution_T",
+)
 
 
 class TypicalHour(NamedTuple):
@@ -103,33 +126,8 @@ def best_setting(settings: Sequence[float], first: int, score: Callable[[float],
     return float(np.average([settings[index] for index in scores], weights=weights))
 
 
-_DRIED_TO, _EQUILIBRIUM = 0.93, 0.8  # of the set point: at full output, and over the first charge
-_PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point, as a first guess
-_LOG_FACTORS = [0.25 * count for count in range(-5, 6)]  # of the regenerator's air over that guess
-_WORTH_GROWING = 0.05  # so 10 % more regenerator must save 0.5 % of the electricity
-_ABOVE_DEW_POINT = [1.5 * count for count in range(1, 13)]  # K, of the solution over the supply's
-_FIRST_GUESS = 3  # index into those
-_HEAT_PER_LATENT = 1.8  # that regeneration takes in cool weather
-_LEAST_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
-
-SIZED_KEYS = (
-    *CONTACTOR_KEYS,
-    "regenerator_air_m_flow",
-    "exchanger_UA",
-    "compressor_capacity",
-    "evaporator_UA",
-    "condenser_UA",
-    "outdoor_coil_m_flow",
-    "make_up_capacity",
-    "full_speed_drying",
-    "x_start",
-    "dehumidifier_sump_T_start",
-    "solution_T",
-)
-
-
 class _Loads(NamedTuple):
-    """W at the full air flow, after the wheel."""
+    """The loads [W] at the full air flow, after the wheel."""
 
     latent: Array
     packing: Array  # sensible; negative in air that is colder than the solution
@@ -141,11 +139,11 @@ class _Loads(NamedTuple):
 
 
 def size(unit: Specification, duty: Duty) -> Specification:
-    """The specification with every size. A complete one comes back as it is."""
+    """Return the specification with every size. A complete one comes back as it is."""
     if pumps.has_map(unit):  # its scale sets its size, and the capacity only follows
         unit = Specification(unit.unit, {k: v for k, v in unit.given.items() if k != "compressor_capacity"})
         if "compressor_map_scale" in unit.given:
-            unit = unit.with_size("compressor_capacity", pumps.rated_capacity(unit))
+            unit = unit.with_size("compressor_capacity", rated_capacity(unit))
     if unit.given.keys() >= set(SIZED_KEYS):
         return unit
     designer = _Designer(unit, duty)
@@ -258,7 +256,7 @@ class _Designer:
 
 
 def _operating_hours(duty: Duty) -> dict[str, Array]:
-    """Their inputs but for the air flow; all hours if there are none."""
+    """Return the inputs of the operating hours but for the air flow, or of all hours if none operates."""
     flows = duty.conditions["air_in_m_flow"]
     running = flows > 0.0 if flows.any() else flows == 0.0
     return {name: series[running] for name, series in duty.conditions.items() if name != "air_in_m_flow"}
@@ -275,7 +273,7 @@ def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Spec
     least = (_HEAT_PER_LATENT - HEAT_PER_COOLING) * unit["air_in_m_flow"] * LEAST_LOAD * air.LATENT_HEAT
     unit = unit.with_size("evaporator_UA", cooling / DESIGN_DIFFERENCE)
     unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DESIGN_DIFFERENCE)
-    unit = unit.with_size("make_up_capacity", max(deficit, least, _LEAST_SHARE * cooling))
+    unit = unit.with_size("make_up_capacity", max(deficit, least, _MINIMUM_SHARE * cooling))
     return unit.with_size(
         "outdoor_coil_m_flow", pumps.outdoor_air_for(unit, max(surplus, unit["make_up_capacity"]))
     )

@@ -37,11 +37,11 @@ from ldfmu.properties import air, solution
 from ldfmu.systems.ldcs.records import TIMINGS, AirState, Inlets, Integrals, Machine, Outputs, Plant, State
 
 ABOVE_COOLING = 2.0  # K, of the solution that enters the dehumidifier
-_LEAST_HEAT = 100.0  # J per kg of solution that must be on offer for the regenerator to run freely
+_MINIMUM_HEAT = 100.0  # J per kg of solution that must be on offer for the regenerator to run freely
 # With no air to dry there is no hurry, and a burst in cool weather should not set the size of the boiler.
 MOST_DUTY_WITHOUT_AIR = 0.75
 _ANY_TIME = TIMINGS.index("any_time") + 1.0
-_LEAST_HOT_WATER = 1e-3  # of the solution's flow
+_MINIMUM_HOT_WATER = 1e-3  # of the solution's flow
 _BELOW_HOT_WATER = 5.0  # K, of the solution in a regenerator that has warmed up
 STOP_RESERVE = 1.25  # times humidity_reserve, at which regeneration stops while the air is off
 _MIXED, _UNMIXED = 0.001, 0.005  # differences in mass fraction between the sumps
@@ -191,8 +191,8 @@ def _regeneration_of(desiccant: float, plant: Plant, airs: Airs, sumps: Sumps) -
         return Regeneration(low_level, crystallisation, 0.0, 1.0, 0.0)
 
     flow = loop.regenerator_sol_m_flow
-    has_heat = ramp(water.heat_available, 0.0, _LEAST_HEAT * flow)
-    has_heat *= ramp(water.hot_water_m_flow, 0.0, _LEAST_HOT_WATER * flow)
+    has_heat = ramp(water.heat_available, 0.0, _MINIMUM_HEAT * flow)
+    has_heat *= ramp(water.hot_water_m_flow, 0.0, _MINIMUM_HOT_WATER * flow)
     hot_w = _equilibrium_w(desiccant, water.hot_water_T - _BELOW_HOT_WATER, hot.x, p)
     warm_up = controls.evaporation_limit(airs.scavenging.w, hot_w)
     allowed, unmixed = has_heat * low_level * crystallisation, ramp(hot.x - cool.x, _MIXED, _UNMIXED)
@@ -247,7 +247,7 @@ def _duties(plant: Plant, streams: Streams, regeneration: Regeneration) -> Dutie
     heating += (exchanging - heating) * controls.warming_demand(feeds.margin_used)
     drawn = heating * feeds.heater_load + regenerating * exhaust.heat
     # With no heat on offer, regeneration would otherwise chatter about the point where it needs none.
-    drawn = max(drawn, heating * _LEAST_HEAT * loop.regenerator_sol_m_flow)
+    drawn = max(drawn, heating * _MINIMUM_HEAT * loop.regenerator_sol_m_flow)
     if drawn > water.heat_available:
         cut = water.heat_available / drawn
         regenerating, heating = cut * regenerating, cut * heating

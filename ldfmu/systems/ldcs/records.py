@@ -12,7 +12,8 @@ from ldfmu.parts.exchanger import WATER_COILS, Exchanger, WaterCoil
 from ldfmu.parts.recovery import Recovery
 from ldfmu.variables import quantities as q
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER, Port
-from ldfmu.variables.table import Table, Variable, choice, in_group, stream, table_of
+from ldfmu.variables.records import table_of
+from ldfmu.variables.table import Table, Variable, choice, in_group, stream
 
 TIMINGS = ("any_time", "with_air")  # of the enumeration, which counts from 1
 _TIMING = "When weak solution is regenerated: whenever there is heat, or only while air is dried"

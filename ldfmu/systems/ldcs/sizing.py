@@ -39,7 +39,7 @@ _EQUILIBRIUM = 0.7  # of w_set, over the first charge
 _LAST_GAIN = 0.5 * UNMET  # kg/kg short of the driest air that any size gives, not worth more equipment
 _AIR_RATIOS = np.geomspace(0.05, 2.0, 64).tolist()  # the regenerator's air over the process air
 _GUIDED_TRIALS = 5  # after which the search for that ratio bisects
-_MOST_REGENERATOR_AIR = 300.0  # kg/s
+_MAXIMUM_REGENERATOR_AIR = 300.0  # kg/s
 _LONGEST_GAP = 3.0 * DAY  # in the heat, that the sump is sized to bridge
 _STORED_WATER = 0.06  # of the solution's mass: what it takes up before the set point is lost
 _STORING_RESERVE = 0.35  # humidity_reserve with which it does
@@ -87,7 +87,7 @@ def size(loop: Specification, duty: Duty) -> Specification:
     depth = least_depth(
         lambda depth: design(depth, _AIR_RATIOS[0]), aim, arriving | {"cooler_effectiveness": 0}
     )
-    ratios = [ratio for ratio in _AIR_RATIOS if ratio * flow <= _MOST_REGENERATOR_AIR] or _AIR_RATIOS[:1]
+    ratios = [ratio for ratio in _AIR_RATIOS if ratio * flow <= _MAXIMUM_REGENERATOR_AIR] or _AIR_RATIOS[:1]
     most_air = ratios[-1]
 
     def target(driest: float) -> float:
@@ -145,7 +145,9 @@ def oversizing_remedies(loop: Specification, chosen: Collection[str]) -> list[Le
     # More air through a face that the case gives would flood it.
     if {air_flow, dimensions(loop, "regenerator").across} <= set(chosen):
         flows = (float(f"{loop[air_flow] * 1.1**count:.3g}") for count in range(1, 17))
-        levers.append(Lever([{air_flow: flow} for flow in flows if flow <= _MOST_REGENERATOR_AIR], for_air))
+        levers.append(
+            Lever([{air_flow: flow} for flow in flows if flow <= _MAXIMUM_REGENERATOR_AIR], for_air)
+        )
     return levers
 
 
