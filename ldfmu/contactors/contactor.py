@@ -48,7 +48,7 @@ class Exchange(NamedTuple):
 
 
 class Rating(NamedTuple):
-    """Described in components/contactor_unit.py."""
+    """Described in parts/contactor.py."""
 
     air_out_T: float
     air_out_w: float

@@ -70,7 +70,7 @@ class Spray(NamedTuple):
 
 
 class Design(NamedTuple):
-    """Described in components/contactor_unit.py. The solution runs down the height."""
+    """Described in parts/contactor.py. The solution runs down the height."""
 
     model: float
     flow: float

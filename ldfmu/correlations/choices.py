@@ -13,7 +13,7 @@ EFFECTIVENESS_MODELS = ("fitted", *(entry.name for entry in SELECTABLE if entry.
 
 
 class Correlations(NamedTuple):
-    """Described in components/correlation_parameters.py."""
+    """Described in parts/contactor.py."""
 
     mass_transfer: float
     packing_size: float

@@ -51,7 +51,7 @@ class Coefficients(NamedTuple):
 
 
 class Fitted(NamedTuple):
-    """Described in components/correlation_parameters.py."""
+    """Described in parts/contactor.py."""
 
     format: float
     mode: float

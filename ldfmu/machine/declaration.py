@@ -49,8 +49,8 @@ class Declaration:
     # It hands the last two on to its components.
     operate: Callable[..., Any]
     outputs_of: Callable[..., Any]  # (desiccant, machine, operation, status) -> outputs
-    refine: Callable[[Advance], Advance] | None = None  # wraps the integrator of the whole machine
     open_loop: OpenLoop | None = None  # only if it has components
+    refine: Callable[[Advance], Advance] | None = None  # wraps the integrator of the whole machine
 
     @property
     def state(self) -> Any:

@@ -372,8 +372,7 @@ def operate(
 ) -> Operation:
     """Evaluate the whole unit at one state."""
     desiccant, plant, p = solving.desiccant, machine.plant, machine.plant.boundary.p
-    vessels = machine.dehumidifier_sump, machine.regenerator_sump
-    sumps = sumps_of(desiccant, plant.loop, vessels, state.stored, _GUESSES)
+    sumps = sumps_of(desiccant, plant.loop, machine.vessels, state.stored, _GUESSES)
     feeds = _feeds_of(plant, sumps, state.preheat)
     running, process = feeds.running > 0.0, (feeds.drying.air, feeds.dehumidifier, p, NO_WATER)
     dried = contactor.outlet_of(machine.dehumidifier, solving, process, running, solved, reported)
@@ -390,17 +389,17 @@ def operate(
     streams = Streams(
         sumps, feeds, dried, exhaust, circuits, recovered, request, _as_asked(delivery, request)
     )
-    return _balance(desiccant, plant, vessels, state.preheat, streams, bits | of_pump)
+    return _balance(desiccant, plant, machine.vessels, state.preheat, streams, bits | of_pump)
 
 
 @core
 def _first_state(desiccant: float, machine: Machine) -> State:
-    return State(first_charges(desiccant, (machine.dehumidifier_sump, machine.regenerator_sump)), 0.0)
+    return State(first_charges(desiccant, machine.vessels), 0.0)
 
 
 @core
 def _tolerances(machine: Machine) -> Tolerances:
-    return (*sump.tolerances(machine.dehumidifier_sump), *sump.tolerances(machine.regenerator_sump), 1.0)
+    return (*sump.tolerances(machine.vessels[0]), *sump.tolerances(machine.vessels[1]), 1.0)
 
 
 def _refined(advance: Advance) -> Advance:
@@ -455,14 +454,7 @@ def _temperatures_of(operation: Operation) -> tuple[float, ...]:
     return operation.streams.sumps.dehumidifier.T, operation.streams.sumps.regenerator.T
 
 
+_OPEN_LOOP = OpenLoop(Inlets, _inlets_of, _temperatures_of)
 DECLARATION = Declaration(
-    Machine,
-    Integrals,
-    Outputs,
-    _first_state,
-    _tolerances,
-    operate,
-    _outputs_of,
-    _refined,
-    open_loop=OpenLoop(Inlets, _inlets_of, _temperatures_of),
+    Machine, Integrals, Outputs, _first_state, _tolerances, operate, _outputs_of, _OPEN_LOOP, _refined
 )

@@ -55,13 +55,19 @@ _REGENERATOR = contactor.part(
 )
 
 
+class Vessels(NamedTuple):
+    dehumidifier: Annotated[sump.Vessel, sump.part("dehumidifier", 200.0, 293.15)]
+    regenerator: Annotated[sump.Vessel, sump.part("regenerator", 200.0, 313.15)]
+
+
 class Machine(NamedTuple):
+    """The whole machine. Its components come in the order in which the solution meets them."""
+
     dehumidifier: Annotated[Contactor, contactor.part("dehumidifier", DEHUMIDIFIER, _DRIED, "pump_speed")]
     regenerator: Annotated[Contactor, _REGENERATOR]
     exchanger: Annotated[Exchanger, exchanger.part("exchanger", 4e3, "pump_speed")]
     heat_pump: Annotated[heat_pump.Installed, heat_pump.PART]
-    dehumidifier_sump: Annotated[sump.Vessel, sump.part("dehumidifier", 200.0, 293.15)]
-    regenerator_sump: Annotated[sump.Vessel, sump.part("regenerator", 200.0, 313.15)]
+    vessels: Vessels
     plant: Plant
 
 

@@ -316,14 +316,14 @@ def _balance(
     to_hot = heat - moved.enthalpy - to_exhaust + (of_hot.E_guard - of_hot.E_loss)
 
     target = controls.target_demand(loop, airs.drying, dried.w) * regeneration.worth_pumping
+    warming = recovery.preheat_rate(plant.recovery, airs.drawn.T, exhaust.T, state.preheat)
     rates = State(
         stored=Stored(
             dehumidifier=Contents(moved.salt, moved.water + absorbed, to_cool),
             regenerator=Contents(-moved.salt, -moved.water - evaporated, to_hot),
         ),
         demand=duties.running * (target - state.demand) / plant.control_time,
-        preheat=duties.exchanging
-        * recovery.preheat_rate(plant.recovery, airs.drawn.T, exhaust.T, state.preheat),
+        preheat=duties.exchanging * warming,
     )
     flows = Totals(
         M_water=wheel.water + absorbed,
@@ -348,49 +348,29 @@ def operate(
 ) -> Operation:
     """Evaluate the whole loop at one state."""
     desiccant, plant, p = solving.desiccant, machine.plant, machine.plant.boundary.p
-    vessels = machine.dehumidifier_sump, machine.regenerator_sump
-    sumps = sumps_of(desiccant, plant.loop, vessels, state.stored, _GUESSES)
+    sumps = sumps_of(desiccant, plant.loop, machine.vessels, state.stored, _GUESSES)
     recovered = exchanger.heat_in(machine.exchanger, desiccant, sumps.strong, sumps.weak, solved)
     feeds, airs = _feeds_of(desiccant, plant, sumps, state.demand, recovered), _airs_of(plant, state.preheat)
     regeneration = _regeneration_of(desiccant, plant, airs, sumps)
     running = controls.running_duty(plant.loop, airs.drying)
-    dried = contactor.outlet_of(
-        machine.dehumidifier,
-        solving,
-        (airs.drying.air, feeds.dehumidifier, p, feeds.cooling_water),
-        running > 0.0,
-        solved,
-        reported,
-    )
+    process = airs.drying.air, feeds.dehumidifier, p, feeds.cooling_water
+    dried = contactor.outlet_of(machine.dehumidifier, solving, process, running > 0.0, solved, reported)
+    scavenging = airs.scavenging, feeds.regenerator, p, feeds.hot_water
     exchanging = running * feeds.exchange_duty + regeneration.without_air > 0.0
     reported |= running == 0.0  # a top-up with the air off may be over before the step ends
-    exhaust = contactor.outlet_of(
-        machine.regenerator,
-        solving,
-        (airs.scavenging, feeds.regenerator, p, feeds.hot_water),
-        exchanging,
-        solved,
-        reported,
-    )
+    exhaust = contactor.outlet_of(machine.regenerator, solving, scavenging, exchanging, solved, reported)
     streams = Streams(airs, sumps, feeds, recovered, dried, exhaust)
-    return _balance(desiccant, plant, vessels, state, streams, regeneration)
+    return _balance(desiccant, plant, machine.vessels, state, streams, regeneration)
 
 
 @core
 def _first_state(desiccant: float, machine: Machine) -> State:
-    return State(
-        first_charges(desiccant, (machine.dehumidifier_sump, machine.regenerator_sump)), _FIRST_DEMAND, 0.0
-    )
+    return State(first_charges(desiccant, machine.vessels), _FIRST_DEMAND, 0.0)
 
 
 @core
 def _tolerances(machine: Machine) -> Tolerances:
-    return (
-        *sump.tolerances(machine.dehumidifier_sump),
-        *sump.tolerances(machine.regenerator_sump),
-        0.05,
-        1.0,
-    )
+    return (*sump.tolerances(machine.vessels[0]), *sump.tolerances(machine.vessels[1]), 0.05, 1.0)
 
 
 @core
@@ -423,13 +403,7 @@ def _temperatures_of(operation: Operation) -> tuple[float, ...]:
     return sumps.dehumidifier.T, sumps.regenerator.T, feeds.dehumidifier.T, feeds.regenerator.T
 
 
+_OPEN_LOOP = OpenLoop(Inlets, _inlets_of, _temperatures_of)
 DECLARATION = Declaration(
-    Machine,
-    Integrals,
-    Outputs,
-    _first_state,
-    _tolerances,
-    operate,
-    _outputs_of,
-    open_loop=OpenLoop(Inlets, _inlets_of, _temperatures_of),
+    Machine, Integrals, Outputs, _first_state, _tolerances, operate, _outputs_of, _OPEN_LOOP
 )

@@ -65,14 +65,20 @@ _DEHUMIDIFIER = contactor.part(
 )
 
 
+class Vessels(NamedTuple):
+    dehumidifier: Annotated[sump.Vessel, sump.part("dehumidifier", 300.0, 305.15)]
+    regenerator: Annotated[sump.Vessel, sump.part("regenerator", 150.0, 328.15)]
+
+
 class Machine(NamedTuple):
+    """The whole machine. Its components come in the order in which the solution meets them."""
+
     exchanger: Annotated[Exchanger, exchanger.part("exchanger")]
     dehumidifier: Annotated[Contactor, _DEHUMIDIFIER]
     regenerator: Annotated[
         Contactor, contactor.part("regenerator", REGENERATOR, _EXHAUSTED, "regenerator_duty")
     ]
-    dehumidifier_sump: Annotated[sump.Vessel, sump.part("dehumidifier", 300.0, 305.15)]
-    regenerator_sump: Annotated[sump.Vessel, sump.part("regenerator", 150.0, 328.15)]
+    vessels: Vessels
     plant: Plant
 
 
