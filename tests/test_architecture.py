@@ -2,9 +2,12 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import ldfmu
+from ldfmu.baselines.registry import BASELINES
+from ldfmu.systems.registry import SYSTEMS
 
 PACKAGE = Path(ldfmu.__file__).parent
 # Each imports only from itself and from those before it.
@@ -48,3 +51,42 @@ def test_only_the_registry_imports_a_machine():
     assert [a for a, imported in outside.items() if any(b.startswith(machines) for b in imported)] == [
         "systems.registry"
     ]
+
+
+def names_in(path):
+    """Return a file's identifiers and texts. Comments and docstrings may name what they like."""
+    text = path.read_text(encoding="utf-8")
+    if path.suffix != ".py":
+        return re.sub(r"(?s)\{#.*?#\}|/\*.*?\*/", "", text)
+    tree = ast.parse(text)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value.value = ""
+    return ast.unparse(tree)
+
+
+def test_no_system_or_baseline_is_named_outside_its_folder_and_the_registry():
+    homes = {name: [f"systems/{name}/"] for name in SYSTEMS}
+    homes |= {system.unit.name: homes[name] for name, system in SYSTEMS.items()}
+    # A system may name the baseline that it is usually judged against.
+    homes |= {name: ["baselines/", "systems/"] for name in BASELINES}
+    found = []
+    for path in (path for suffix in ("py", "jinja", "c", "h") for path in PACKAGE.rglob(f"*.{suffix}")):
+        where, text = path.relative_to(PACKAGE).as_posix(), names_in(path)
+        for name, folders in homes.items():
+            # A heat pump is also a part and a heat source, so that word counts only beside "system".
+            pattern = (
+                rf"system.*[\"']{name}[\"']" if name == "heat_pump" else rf"(?<![a-zA-Z]){name}(?![a-zA-Z])"
+            )
+            if re.search(pattern, text) and not where.startswith(
+                (*folders, "systems/registry.py", "_moved.py")
+            ):
+                found.append((name, where))
+    assert found == [], found
+
+
+def test_nothing_asks_which_system_or_baseline_it_has():
+    question = re.compile(
+        r"(system_name|system\.name|unit\.name|yardstick\.name|baseline\.name) (==|!=|in|not in) [\"'(]"
+    )
+    assert [module for module, path in SOURCES.items() if question.search(names_in(path))] == []

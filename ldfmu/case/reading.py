@@ -152,6 +152,10 @@ class Case(Settings):
             table, _, rest = key.partition(".")
             if rest.casefold() in known:
                 raise InputError(f"{rest} does not belong in [{table}]; move it above the first table")
+            if needs := [
+                name for name, kind in BASELINES.items() if folded in map(str.casefold, kind.parameters)
+            ]:
+                raise InputError(f"{key!r} is a key of the baseline {needs[0]}, which is not in baselines")
             of_system = "" if self.system_name == registry.DEFAULT else f" for the system {self.system_name}"
             raise InputError(f"{key!r} is not a key of a case{of_system}{suggestion(folded, known.values())}")
         return known[folded]

@@ -43,6 +43,8 @@ def verdict_of(summary: Mapping[str, Any], units: Units) -> Verdict:
     outcome, headline, sure = verdict_on_costs(
         summary, summary["annual_cost"], summary["yardstick_annual_cost"]
     )
+    if (cheapest := summary["ranking"][0]) not in ("desiccant", next(iter(summary["baselines"]))):
+        headline += f" The baseline {cheapest} costs less than either."
     reasons = [
         met,
         _ranking(summary),
@@ -90,7 +92,7 @@ def _ranking(summary: Mapping[str, Any]) -> str | None:
     costs = [f"{name} {_money(summary, plants[name]['annual_cost'])}" for name in summary["ranking"]]
     unfit = [f"; {name} is unfit" for name in plants if name not in summary["ranking"]]
     ranking = ", ".join(costs) + "".join(unfit)
-    return f"Only the first baseline is judged against. The annual costs, cheapest first: {ranking}."
+    return f"The verdict is against the first baseline. The annual costs, cheapest first: {ranking}."
 
 
 def _result_in_words(summary: Mapping[str, Any], saving: float) -> tuple[str, str]:
@@ -119,14 +121,15 @@ def _without_winner(summary: Mapping[str, Any], met: str, units: Units) -> Verdi
     sizes = [*filter(None, [_size_range(summary, units)])]
     whole_year = years_in(summary["hours"]) >= 1.0
     if not summary["yardstick_fit_for_duty"]:
-        headline = (
-            f"The desiccant unit has no rival here: {summary['yardstick']} is unfit for this duty, which it "
-            f"cannot do in {summary['yardstick_unmet_hours']:,g} of {summary['operating_hours']:,g} hours."
-        )
         cost = f"The desiccant unit costs {_money(summary, summary['annual_cost'])} a year. " * whole_year
+        result = "The desiccant unit has no rival here"
         other = f"{cost}Set it against a plant that can do the duty, such as a solid desiccant wheel."
         if whole_year and len(summary["ranking"]) > 1:
-            other = f"{_ranking(summary)} List a baseline that is fit first, to have a verdict."
+            result, other = "No winner is named", f"{_ranking(summary)} List a baseline that is fit first."
+        headline = (
+            f"{result}: {summary['yardstick']} is unfit for this duty, which it cannot do in "
+            f"{summary['yardstick_unmet_hours']:,g} of {summary['operating_hours']:,g} hours."
+        )
         return Verdict("open", headline, [met, other, *sizes])
     if whole_year and has_impossible_water(summary):
         saving = _difference(summary, summary["yardstick_annual_cost"] - summary["annual_cost"])

@@ -122,3 +122,27 @@ def test_a_custom_desiccant_dries_the_building_on_both_routes(buildings, office,
         heat == approx([known["regeneration_heat_kWh"]] * 2, rel=0.05)
         and heat[0] != known["regeneration_heat_kWh"]
     )
+
+
+@pytest.mark.slow
+def test_a_baseline_in_a_building_is_the_same_beside_either_machine(buildings, office, tmp_path):
+    runs = {
+        (system, name): ldfmu.energyplus(
+            office, buildings.miami, LOOP, {"system": system, "baselines": [name]}, tmp_path / system / name
+        )
+        for system in ("ldcs", "heat_pump")
+        for name in ("dx", "overcooling")
+    }
+    for key in ("electricity_kWh", "water_m3", "capital_cost", "running_cost"):
+        for name in ("dx", "overcooling"):
+            one, other = (
+                runs[system, name]["compared"]["yardstick"][key] for system in ("ldcs", "heat_pump")
+            )
+            assert one == approx(other, rel=1e-6), (name, key)
+        for system in ("ldcs", "heat_pump"):
+            one, other = (runs[system, name]["compared"]["desiccant"][key] for name in ("dx", "overcooling"))
+            assert one == other
+    by_dx, by_chiller = (runs["ldcs", name]["compared"] for name in ("dx", "overcooling"))
+    assert by_dx["yardstick"]["water_m3"] == by_dx["as_is"]["water_m3"] < by_chiller["yardstick"]["water_m3"]
+    report = (tmp_path / "ldcs/dx/report.html").read_text(encoding="utf-8").partition("<script>")[0]
+    assert "a DX outdoor-air unit" in report and "overcooling" not in report.lower()

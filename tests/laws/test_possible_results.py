@@ -80,6 +80,12 @@ def assert_parts_add_up(result):
     assert summary["guard_kWh"] + summary["make_up_kWh"] <= summary["electricity_kWh"]
     humid, warm = summary["unmet_hours"], summary["too_warm_hours"]
     assert max(humid, warm) <= summary["duty_missed_hours"] <= min(humid + warm, summary["operating_hours"])
+    first = summary["baselines"][case.rivals[0].name]
+    assert first == {key: summary[f"yardstick_{key}"] for key in first}
+    costs = [
+        ({"desiccant": summary} | summary["baselines"])[name]["annual_cost"] for name in summary["ranking"]
+    ]
+    assert costs == sorted(costs) and ("desiccant" in summary["ranking"]) == summary["fit_for_duty"]
     assert (summary["wheel_water_kg"] != 0.0) == (case["exhaust_recovery"] > 0.0)
 
 
@@ -90,6 +96,7 @@ def assert_below_carnot(result):
         assert (
             hourly["yardstick_Q_cool_W"] * (hot - cold) <= hourly["yardstick_P_compressor_W"] * cold
         ).all()
+    if "P_compressor_W" in hourly:
         lifted = hourly["air_in_m_flow_kg_s"] * 1006.0 * (hourly["air_in_T_C"] - hourly["air_out_T_C"])
         lifted += 2.5e6 * (hourly["water_removed_kg_s"] + hourly["wheel_water_kg_s"]) - hourly["Q_wheel_W"]
         best = result.case["most_evaporating_T"] / result.case["least_lift"]
