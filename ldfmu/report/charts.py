@@ -98,7 +98,7 @@ def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Unit
     inlet_T, inlet_w, supply_w = states["recovered_T"], states["recovered_w"], states["supply_w"]
     dew = np.linspace(air.dew_point(inlet_w, p), states["overcooled_T"], 12)
     wet_coil = np.clip([air.saturation_humidity_ratio(at, p) for at in dew], supply_w, inlet_w)
-    overcooling = shown([inlet_T, *dew, supply_T], [inlet_w, *wet_coil, supply_w])
+    by_coil = shown([inlet_T, *dew, supply_T], [inlet_w, *wet_coil, supply_w])
     drying = shown([inlet_T, dried_T, supply_T], [inlet_w, states["air_out_w"], supply_w])
     if case.has("exhaust_recovery"):
         wheel = shown([states["air_in_T"], inlet_T], [states["air_in_w"], inlet_w])
@@ -109,7 +109,7 @@ def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Unit
         line_trace(
             f"Equilibrium with {100 * salt:.0f} % {case.desiccant_words}", *equilibrium, TEAL, 1.5, "dot"
         ),
-        line_trace("Overcool and reheat", *overcooling, ORANGE, 3),
+        line_trace("Overcool and reheat", *by_coil, ORANGE, 3),
         line_trace("Desiccant and coil", *drying, BLUE, 3, mode="lines+markers", marker={"size": 9}),
     ]
     return figure(
