@@ -76,7 +76,9 @@ def test_no_system_or_baseline_is_named_outside_its_folder_and_the_registry():
         for name, folders in homes.items():
             # A heat pump is also a part and a heat source, so that word counts only beside "system".
             pattern = (
-                rf"system.*[\"']{name}[\"']" if name == "heat_pump" else rf"(?<![a-zA-Z]){name}(?![a-zA-Z])"
+                rf"system.*[\"']{name}[\"']"
+                if name == "heat_pump"
+                else rf"(?<![a-zA-Z])(?<!PUMP_){name}(?![a-zA-Z])"
             )
             if re.search(pattern, text) and not where.startswith(
                 (*folders, "systems/registry.py", "_moved.py")

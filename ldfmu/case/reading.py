@@ -125,7 +125,9 @@ class Case(Settings):
     @property
     def rivals(self) -> list[type[Baseline]]:
         """Return the kinds of baseline to compare with. The first is the yardstick."""
-        return [BASELINES[name] for name in self.baselines or (self.system.yardstick,)]
+        return [
+            BASELINES[name] for name in self.baselines or (self.system.yardstick or next(iter(BASELINES)),)
+        ]
 
     @property
     def variables(self) -> Table:

@@ -75,7 +75,7 @@ class System:
     columns: Mapping[str, str] = field(default_factory=dict)  # its own in hourly.csv, each with its output
     diagram: Diagram | None = None
     assembly: Assembly | None = None  # the same machine as component FMUs
-    yardstick: str = "overcooling"  # the name of its default baseline, in baselines/registry.py
+    yardstick: str = ""  # the name of its default baseline; "" is the first of baselines/registry.py
     # Its own remedies, from the sized machine and the keys that sizing chose. study/levers.py has the rest.
     levers: Callable[[Specification, Collection[str]], list[Lever]] = lambda *_: []
     # What `optimise` varies unless it is told, from the sized machine.

@@ -37,6 +37,7 @@ HEAT_DRIVEN = System(
     parts=DECLARATION.parts,
     diagram=Diagram(Path(__file__).with_name("equipment.html.jinja"), partial(diagram_streams, ASSEMBLY)),
     assembly=ASSEMBLY,
+    yardstick="overcooling",
     levers=sizing.oversizing_remedies,
     design_space=loop_spans,
 )
