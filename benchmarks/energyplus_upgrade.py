@@ -20,8 +20,7 @@ from pathlib import Path
 from ldfmu.energyplus_host.engine import DATABASE, WEATHER
 from ldfmu.energyplus_host.intake import open_model
 from ldfmu.energyplus_host.intake.entries import Entry
-from ldfmu.energyplus_host.intake.idf import split_objects
-from ldfmu.energyplus_host.intake.schema import layout_of, number_in
+from ldfmu.energyplus_host.intake.idf import layout_of, number_in, split_objects
 from ldfmu.errors import SimulationError
 from ldfmu.io.files import write_files
 

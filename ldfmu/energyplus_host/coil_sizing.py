@@ -4,10 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ldfmu.energyplus_host.insertion import LIST_SLOTS, entry_of, listed_components
+from ldfmu.energyplus_host.insertion import LIST_SLOTS, entry_of, listed_components, slots_needed
 from ldfmu.energyplus_host.model import Model, fold
 from ldfmu.energyplus_host.planning import Plan
-from ldfmu.energyplus_host.rewiring import slots_needed
 from ldfmu.energyplus_host.survey import Survey
 from ldfmu.errors import InputError, NoSolution
 from ldfmu.machine.duty import steady_state
@@ -21,7 +20,7 @@ _LEAST_LOAD = 0.25  # of a coil's own; EnergyPlus cannot size one for none
 
 class Resizing(NamedTuple):
     note: str  # what was done, or why not
-    marker: bool = False  # see rewiring.rewire_air
+    marker: bool = False  # see insertion.rewire_air
     unreported: float = 0.0  # W of capacity saved that EnergyPlus's table of coils does not show
 
 
@@ -81,7 +80,7 @@ def _load(entering: State, leaving: State) -> float:
 def _precool(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resizing:
     point = plan.point
     coils = [coil for coil in survey.coils.values() if coil.owner == fold(point.loop) and coil.autosized]
-    sizing = next((e for e in model.all("Sizing:System") if fold(e.airloop_name) == fold(point.loop)), None)
+    sizing = model.find("Sizing:System", "airloop_name", point.loop)
     if not coils or sizing is None:
         return _kept("none is autosized")
     coil = coils[0]

@@ -1,16 +1,17 @@
-"""Which air loops can take a unit, and where in each it goes."""
+"""Which air loops can take a unit, where in each it goes, and the edits that put it there."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ldfmu.energyplus_host.model import Model, fold
-from ldfmu.energyplus_host.names import DESICCANT
+from ldfmu.energyplus_host.names import DESICCANT, Names
 
 POSITIONS = ("outdoor", "supply")
 OUTDOOR_SYSTEM, MIXER = "AirLoopHVAC:OutdoorAirSystem", "OutdoorAir:Mixer"
 CENTRAL = "AirLoopHVAC:DedicatedOutdoorAirSystem"
 LIST_SLOTS = 9  # of an outdoor-air equipment list
+_COIL = "Coil:UserDefined"
 _CONTAMINANTS = "ZoneAirContaminantBalance"
 # The fields for the nodes of a component's outdoor air, by the end that they have: inlet or outlet.
 _NODE_FIELDS = (
@@ -32,6 +33,14 @@ class Component(NamedTuple):
 
     def __str__(self) -> str:
         return f"the {self.kind} {self.name!r}"
+
+
+class _ListEnd(NamedTuple):
+    """The mixer or splitter that ends an outdoor-air system, with its nodes for outdoor and relief air."""
+
+    component: Component
+    inlet: str
+    relief: str | None
 
 
 class DesignFlow(NamedTuple):
@@ -166,49 +175,42 @@ def _in_outdoor_system(model: Model, loop: Any, on_branch: Any) -> InsertionPoin
     mixer = next((component for component in listed if fold(component.kind) == fold(MIXER)), None)
     if mixer is None:
         raise model.error(f"the outdoor-air system {system.name!r} has no {MIXER}")
-    end = str(entry_of(model, mixer).outdoor_air_stream_node_name)
-    upstream = _stream_to(model, end, listed)
-    first = next((index for index, each in enumerate(upstream) if _cools(model, each)), len(upstream))
-    before = [*upstream, mixer][first]
+    nodes = entry_of(model, mixer)
+    end = _ListEnd(mixer, str(nodes.outdoor_air_stream_node_name), nodes.relief_air_stream_node_name)
+    point = _in_list(model, loop.name, "outdoor_list", system, end, served=[loop.name])
     controller = _controller(model, loop.name)
-    return InsertionPoint(
-        loop=loop.name,
-        position="outdoor",
-        mounting="outdoor_list",
-        inlet=end if before is mixer else _node(model, before, "inlet"),
-        before=before,
-        served=(loop.name,),
-        design_flows=_least_outdoor_flows(model, [loop.name]),
-        equipment_list=system.outdoor_air_equipment_list_name,
-        recovery_exhaust=_recovery_exhaust(model, upstream[:first]),
-        economizer=bool(controller)
-        and fold(controller.economizer_control_type) not in (b"", b"NOECONOMIZER"),
-        relief=_relief_after(model, entry_of(model, mixer).relief_air_stream_node_name, listed),
-    )
+    economizer = bool(controller) and fold(controller.economizer_control_type) not in (b"", b"NOECONOMIZER")
+    return replace(point, economizer=economizer)
 
 
 def _in_central_system(model: Model, doas: Any) -> InsertionPoint:
     system = model.named(OUTDOOR_SYSTEM, doas.airloophvac_outdoorairsystem_name)
     splitter = Component("AirLoopHVAC:Splitter", doas.airloophvac_splitter_name)
-    end = str(entry_of(model, splitter).inlet_node_name)
+    inlet = str(entry_of(model, splitter).inlet_node_name)
+    relief = model.named("AirLoopHVAC:Mixer", doas.airloophvac_mixer_name).outlet_node_name
+    end = _ListEnd(splitter, inlet, relief)
+    return _in_list(model, doas.name, "central_list", system, end, served=_fed_loops(doas))
+
+
+def _in_list(
+    model: Model, loop: str, mounting: Mounting, system: Any, end: _ListEnd, served: Sequence[str]
+) -> InsertionPoint:
+    """Return the point before an outdoor-air system's first cooling coil, or else at the system's end."""
     listed = listed_components(model, system.outdoor_air_equipment_list_name)
-    upstream, mixer = (
-        _stream_to(model, end, listed),
-        model.named("AirLoopHVAC:Mixer", doas.airloophvac_mixer_name),
-    )
+    upstream = _stream_to(model, end.inlet, listed)
     first = next((index for index, each in enumerate(upstream) if _cools(model, each)), len(upstream))
-    before = [*upstream, splitter][first]
+    before = [*upstream, end.component][first]
     return InsertionPoint(
-        loop=doas.name,
+        loop=loop,
         position="outdoor",
-        mounting="central_list",
-        inlet=end if before is splitter else _node(model, before, "inlet"),
+        mounting=mounting,
+        inlet=end.inlet if before is end.component else _node(model, before, "inlet"),
         before=before,
-        served=tuple(_fed_loops(doas)),
-        design_flows=_least_outdoor_flows(model, _fed_loops(doas)),
+        served=tuple(served),
+        design_flows=_minimum_outdoor_flows(model, served),
         equipment_list=system.outdoor_air_equipment_list_name,
         recovery_exhaust=_recovery_exhaust(model, upstream[:first]),
-        relief=_relief_after(model, mixer.outlet_node_name, listed),
+        relief=_relief_after(model, end.relief, listed),
     )
 
 
@@ -285,13 +287,89 @@ def _relief_after(model: Model, node: object, listed: Sequence[Component]) -> st
 
 def _controller(model: Model, loop: str) -> Any:
     branch, index = after_outdoor_system(model, loop)
-    mixed = fold(branch.components[index - 1].component_outlet_node_name) if index else None
-    return next((c for c in model.all("Controller:OutdoorAir") if fold(c.mixed_air_node_name) == mixed), None)
+    mixed = branch.components[index - 1].component_outlet_node_name if index else None
+    return model.find("Controller:OutdoorAir", "mixed_air_node_name", mixed) if index else None
 
 
-def _least_outdoor_flows(model: Model, loops: Sequence[str]) -> tuple[DesignFlow, ...]:
+def _minimum_outdoor_flows(model: Model, loops: Sequence[str]) -> tuple[DesignFlow, ...]:
     controllers: Iterator[Any] = filter(None, (_controller(model, loop) for loop in loops))
     return tuple(
         DesignFlow(Component("Controller:OutdoorAir", each.name), "Minimum Outdoor Air Flow Rate")
         for each in controllers
+    )
+
+
+class Nodes(NamedTuple):
+    """Of the helper objects that unit/mounting.idf.jinja writes; "" for one that is not needed."""
+
+    marker_outlet: str = ""
+    sensor_inlet: str = ""
+    sensor_outlet: str = ""
+
+
+def slots_needed(point: InsertionPoint, *, marker: bool) -> int:
+    return 1 + marker + 2 * point.economizer
+
+
+def rewire_air(model: Model, point: InsertionPoint, names: Names, *, marker: bool) -> Nodes:
+    """List the unit, and make what took the air there take it from the unit.
+
+    `marker` adds an idle cooling coil, without which EnergyPlus ignores the precooling of a Sizing:System.
+    """
+    if point.mounting == "intake":
+        return Nodes()
+    if point.mounting == "branch":
+        _insert_on_branch(model, point, names)
+        return Nodes()
+    listed = listed_components(model, point.equipment_list)
+    if len(listed) + slots_needed(point, marker=marker) > LIST_SLOTS:
+        raise model.error(f"the equipment list {point.equipment_list!r} is full; use --position supply")
+    added, outlet = [Component(_COIL, names.coil)], names.outlet
+    if point.mounting == "central_list":  # which refuses a Coil:UserDefined, but not one inside a unit
+        added = [Component("AirLoopHVAC:UnitarySystem", f"{names.coil} Casing")]
+    if marker:
+        added.append(Component("CoilSystem:Cooling:DX", f"{names.coil} Sizing Marker"))
+        outlet = f"{names.coil} Sizing Marker Node"
+    _redirect(model, point.inlet, outlet)
+    index = listed.index(point.before) if point.before in listed else len(listed)
+    listed[index:index] = added
+    nodes = Nodes(marker_outlet=outlet if marker else "")
+    if point.economizer:
+        index = next(i for i, component in enumerate(listed) if fold(component.kind) == fold(MIXER))
+        mixer, sensor = entry_of(model, listed[index]), Component(_COIL, f"{names.coil} Economizer Sensor")
+        nodes = nodes._replace(
+            sensor_inlet=mixer.outdoor_air_stream_node_name, sensor_outlet=f"{sensor.name} Node"
+        )
+        mixer.outdoor_air_stream_node_name = nodes.sensor_outlet
+        listed[index : index + 1] = [sensor, listed[index], sensor]
+    _write_list(model, point.equipment_list, listed)
+    return nodes
+
+
+def _write_list(model: Model, name: str, listed: Sequence[Component]) -> None:
+    entry = model.named(f"{OUTDOOR_SYSTEM}:EquipmentList", name)
+    for number, component in enumerate(listed, start=1):
+        entry[f"component_{number}_object_type"], entry[f"component_{number}_name"] = component
+
+
+def _redirect(model: Model, old: str, new: str) -> None:
+    """Only the next component, its parts and its controls call a node an inlet."""
+    for entry in model.document.all_objects:
+        for field, value in list(entry.data.items()):
+            is_inlet = "inlet_node" in field or field == "outdoor_air_stream_node_name"
+            is_air = entry.obj_type != "AirLoopHVAC" and "condenser" not in field
+            if is_inlet and is_air and fold(value) == fold(old):
+                entry[field] = new
+
+
+def _insert_on_branch(model: Model, point: InsertionPoint, names: Names) -> None:
+    branch, index = after_outdoor_system(model, point.loop)
+    _redirect(model, point.inlet, names.outlet)
+    branch.components[index].component_inlet_node_name = names.outlet
+    branch.components.insert(
+        index,
+        component_object_type=_COIL,
+        component_name=names.coil,
+        component_inlet_node_name=point.inlet,
+        component_outlet_node_name=names.outlet,
     )

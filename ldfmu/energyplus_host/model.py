@@ -60,6 +60,10 @@ class Model:
             raise self.error(f"it refers to the {kind} {name!r}, which it does not hold")
         return found
 
+    def find(self, kind: str, field: str, name: object) -> Any:
+        """Return the first object of a type whose field holds `name`, or None."""
+        return next((entry for entry in self.all(kind) if fold(entry.get(field)) == fold(name)), None)
+
     def append(self, text: str) -> None:
         """Add objects that are already IDF text."""
         self._additions += f"\n{text}\n"
@@ -144,10 +148,6 @@ def fold(name: object) -> bytes:
     """A name as EnergyPlus compares it. It puts bytes in upper case as if they were Latin-1."""
     raw = name if isinstance(name, bytes) else str(name or "").encode()
     return bytes(byte & ~0x20 if byte >= 0xE0 else byte for byte in raw.strip().upper())
-
-
-def dotted(version: Version) -> str:
-    return f"{version[0]}.{version[1]}"
 
 
 def _parsed(path: Path, text: str, version: Version) -> Any:

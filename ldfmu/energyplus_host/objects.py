@@ -12,10 +12,10 @@ from ldfmu.economics.plant import heat_carrier, tower_water
 from ldfmu.energyplus_host import names as n
 from ldfmu.energyplus_host.humidistat import can_be_sensed
 from ldfmu.energyplus_host.input_ratios import input_ratios
+from ldfmu.energyplus_host.insertion import rewire_air
 from ldfmu.energyplus_host.model import Model, fold
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.plant import WaterLoop, add_demand_branch
-from ldfmu.energyplus_host.rewiring import rewire_air
 from ldfmu.errors import suggestion
 from ldfmu.export.native import fmi1_unit
 from ldfmu.io.templates import template_environment

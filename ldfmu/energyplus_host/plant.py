@@ -30,9 +30,7 @@ def find_water_loop(model: Model, side: WaterSide, name: str) -> WaterLoop:
         raise model.error(f"it has no plant loop {name!r}{suggestion(name, loops)}{others}")
     if fold(model.named(loops[known], known).fluid_type) == b"STEAM":
         raise model.error(f"the loop {known!r} holds steam, and the unit takes water")
-    sizing = next(
-        (e for e in model.all("Sizing:Plant") if fold(e.plant_or_condenser_loop_name) == fold(known)), None
-    )
+    sizing = model.find("Sizing:Plant", "plant_or_condenser_loop_name", known)
     if sizing is None:
         loop = WaterLoop(side, loops[known], known, None, _USUAL_DIFFERENCE[side.sign])
     else:

@@ -11,7 +11,7 @@ from ldfmu.case.writing import case_text
 from ldfmu.energyplus_host import coil_sizing, verdict
 from ldfmu.energyplus_host.coil_sizing import Resizing
 from ldfmu.energyplus_host.comparison import DRIVERS, compare
-from ldfmu.energyplus_host.engine import MODEL, WEATHER
+from ldfmu.energyplus_host.engine import MODEL, WEATHER, Task, run_together
 from ldfmu.energyplus_host.intake import Source
 from ldfmu.energyplus_host.model import Model
 from ldfmu.energyplus_host.names import JOB, RECORD
@@ -19,7 +19,6 @@ from ldfmu.energyplus_host.objects import Driver, add_unit, boundary_of, has_own
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.results import Run, read_run, request_results, unit_results, without_units
 from ldfmu.energyplus_host.survey import Survey
-from ldfmu.energyplus_host.waiting import Task, run_together
 from ldfmu.errors import InputError
 from ldfmu.export.native.fmi1_unit import fmi1_unit
 from ldfmu.export.native.toolchain import own_platform, toolchain_for

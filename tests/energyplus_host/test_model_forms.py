@@ -15,8 +15,8 @@ from ldfmu import InputError
 from ldfmu.energyplus_host import engine as engine_module
 from ldfmu.energyplus_host.engine import PROGRESS, WEATHER, Engine, find_engines, severe_errors
 from ldfmu.energyplus_host.intake import open_model
-from ldfmu.energyplus_host.intake.engines import rank_engines
 from ldfmu.energyplus_host.intake.idf import split_objects
+from ldfmu.energyplus_host.intake.source import rank_engines
 from ldfmu.io.files import write_files
 
 VERSION = "Version, 25.2;\n"

@@ -10,9 +10,8 @@ from pytest import approx
 from ldfmu import InputError
 from ldfmu.energyplus_host.intake.conversion import convert
 from ldfmu.energyplus_host.intake.entries import Entry
-from ldfmu.energyplus_host.intake.idf import join_objects, split_objects
+from ldfmu.energyplus_host.intake.idf import join_objects, layout_of, schema_versions, split_objects
 from ldfmu.energyplus_host.intake.releases import OLDEST, OUTPUT_FIELDS, RELEASES
-from ldfmu.energyplus_host.intake.schema import layout_of, schema_versions
 
 PATH = Path("model.idf")
 VERSIONS = [OLDEST, *(release.version for release in RELEASES)]

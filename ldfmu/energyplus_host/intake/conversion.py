@@ -1,15 +1,27 @@
 """Carrying a model from one version to another, field by field, through the table in releases.py."""
 
-import dataclasses
 import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ldfmu.energyplus_host.engine import Version
+from ldfmu.energyplus_host.engine import Version, dotted
 from ldfmu.energyplus_host.intake.entries import Cell, Draft, Entry
-from ldfmu.energyplus_host.intake.idf import IdfObject, object_text, version_of
+from ldfmu.energyplus_host.intake.idf import (
+    IdfObject,
+    Layout,
+    Spec,
+    allows,
+    check_objects,
+    default_of,
+    known_layout,
+    layout_of,
+    object_text,
+    same_value,
+    schema_versions,
+    version_of,
+)
 from ldfmu.energyplus_host.intake.releases import (
     CORRECTED_DEFAULTS,
     OLDEST,
@@ -18,43 +30,7 @@ from ldfmu.energyplus_host.intake.releases import (
     RELEASES,
     Release,
 )
-from ldfmu.energyplus_host.intake.schema import (
-    Layout,
-    Spec,
-    allows,
-    default_of,
-    layout_of,
-    same_value,
-    schema_versions,
-)
-from ldfmu.energyplus_host.model import dotted
 from ldfmu.errors import InputError
-
-
-def check_objects(origin: str, objects: list[IdfObject], version: Version) -> list[IdfObject]:
-    """The objects without surplus commas. Raises InputError for one that its own version cannot read."""
-    if version not in schema_versions():
-        return objects
-    checked = []
-    names = set()
-    for each in objects:
-        where = f"{origin}, line {each.line}" if each.line else origin
-        if (layout := layout_of(version, each.kind)) is None:
-            raise InputError(f"{where}: EnergyPlus {dotted(version)} has no object of the type {each.kind!r}")
-        if "name" in layout.fields and (name := "".join(each.values[:1])):
-            if (key := (layout.kind, name.upper())) in names:
-                raise InputError(f"{where}: {layout.kind} {name!r} has the name of an earlier one")
-            names.add(key)
-        if not layout.repeated and len(each.values) > (most := len(layout.fields)):
-            if any(each.values[most:]):
-                raise InputError(
-                    f"{where}: {layout.kind} {each.values[0]!r} has {len(each.values)} fields, and version "
-                    f"{dotted(version)} takes {most}; is a semicolon missing, or the Version wrong?"
-                )
-            values = each.values[:most]
-            each = dataclasses.replace(each, values=values, text=object_text(each.kind, values))
-        checked.append(each)
-    return checked
 
 
 def convert(path: Path, objects: list[IdfObject], target: Version) -> tuple[list[IdfObject], list[str]]:
@@ -62,11 +38,8 @@ def convert(path: Path, objects: list[IdfObject], target: Version) -> tuple[list
     if (version := version_of(path, objects)) == target:
         return objects, []
     _check_range(path, version, target)
-    entries = []
-    for each in check_objects(str(path), objects, version):
-        layout = layout_of(version, each.kind)
-        assert layout is not None
-        entries.append(Entry.read(each, layout))
+    checked = check_objects(str(path), objects, version)
+    entries = [Entry.read(each, known_layout(path, version, each.kind)) for each in checked]
     draft = Draft(path, entries, version, target)
     for release in RELEASES:
         if version < release.version <= target:

@@ -4,10 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ldfmu.energyplus_host.engine import Version
-from ldfmu.energyplus_host.intake.idf import IdfObject
-from ldfmu.energyplus_host.intake.schema import Layout, Spec, default_of, number_in
-from ldfmu.energyplus_host.model import dotted
+from ldfmu.energyplus_host.engine import Version, dotted
+from ldfmu.energyplus_host.intake.idf import IdfObject, Layout, Spec, default_of, number_in
 from ldfmu.errors import InputError
 
 _NAMES_SHOWN = 3

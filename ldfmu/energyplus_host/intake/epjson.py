@@ -4,10 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ldfmu.energyplus_host.engine import Version
-from ldfmu.energyplus_host.intake.idf import IdfObject, object_text, parse_version
-from ldfmu.energyplus_host.intake.schema import Layout, layout_of, schema_versions
-from ldfmu.energyplus_host.model import dotted
+from ldfmu.energyplus_host.engine import Version, dotted
+from ldfmu.energyplus_host.intake.idf import (
+    IdfObject,
+    Layout,
+    known_layout,
+    object_text,
+    parse_version,
+    schema_versions,
+)
 from ldfmu.errors import InputError
 
 _BOOKKEEPING = {"idf_order", "idf_max_fields", "idf_max_extensible_fields"}  # from EnergyPlus's converter
@@ -31,8 +36,7 @@ def read_epjson(path: Path, text: str) -> list[IdfObject]:
     version = _version(path, document)
     objects = []
     for kind, members in document.items():
-        if (layout := layout_of(version, kind)) is None:
-            raise InputError(f"{path}: EnergyPlus {dotted(version)} has no object of the type {kind!r}")
+        layout = known_layout(path, version, kind)
         # EnergyPlus takes the objects of an epJSON in the order of their names.
         for name, fields in sorted(_mapping(f"{path}: {kind}", members).items()):
             objects.append(_object(f"{path}: {kind} {name!r}", layout, name, fields))

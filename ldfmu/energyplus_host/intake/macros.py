@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ldfmu.energyplus_host.engine import INSTALL_HINT, Engine
+from ldfmu.energyplus_host.engine import Engine
 from ldfmu.energyplus_host.intake.files import find_file
 from ldfmu.energyplus_host.intake.idf import MAX_BYTES
-from ldfmu.energyplus_host.intake.programs import LINE_WIDTH, SUFFIX, run_program, scratch_folder
+from ldfmu.energyplus_host.intake.programs import LINE_WIDTH, find_program, run_program, scratch_folder
 from ldfmu.errors import InputError
 from ldfmu.io.text import read_text
 
@@ -46,12 +46,7 @@ def has_macros(text: str) -> bool:
 
 def expand_macros(path: Path, text: str, engines: Sequence[Engine]) -> tuple[str, list[Path]]:
     """The text without macros, and the files that it includes."""
-    programs = (engine.folder / f"EPMacro{SUFFIX}" for engine in engines)
-    if (program := next((each for each in programs if each.is_file()), None)) is None:
-        raise InputError(
-            f"{path}: its ## macros take EPMacro; name a full installation with --energyplus, "
-            f"or {INSTALL_HINT}"
-        )
+    program = find_program("EPMacro", engines, f"{path}: its ## macros take EPMacro")
     lines, included = _lines(path, text, 0), []
     with scratch_folder() as folder:
         while True:

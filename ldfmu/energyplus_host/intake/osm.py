@@ -1,4 +1,7 @@
-"""An OpenStudio model, translated to IDF by the package openstudio."""
+"""An OpenStudio model, translated to IDF by the package openstudio.
+
+OpenStudio prints its log, and can crash. So this file is also the script of a process that translates.
+"""
 
 import importlib.util
 import json
@@ -9,6 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
+from typing import Any
 from urllib.parse import unquote
 
 from ldfmu.energyplus_host.engine import MODEL, child_environment
@@ -46,7 +50,7 @@ def translate_osm(path: Path, text: str) -> Translation:
         raise InputError(f'{path}: OpenStudio is missing: pip install ".[energyplus,openstudio]"')
     folders = data_folders(path)
     external = _external_files(path, text, folders)
-    arguments = ["-P", str(Path(__file__).with_name("osm_child.py"))]
+    arguments = ["-P", __file__]
     with scratch_folder() as folder:
         (folder / "in.osm").write_text(text, encoding="utf-8")
         (folder / "files").mkdir()
@@ -104,3 +108,33 @@ def _grouped(opening: str, messages: Iterable[str]) -> list[str]:
 
 def _has_measures(workflow: Path) -> bool:
     return workflow.is_file() and b"measure_dir_name" in workflow.read_bytes()
+
+
+def _translate_here() -> dict[str, Any]:
+    """Translate in.osm of the working folder, with its data in files/, to in.idf, and return a report."""
+    import openstudio
+
+    openstudio.Logger.instance().standardOutLogger().disable()
+    report: dict[str, Any] = {"version": openstudio.openStudioVersion()}
+    reader = openstudio.osversion.VersionTranslator()
+    reader.setAllowNewerVersions(False)
+    loaded = reader.loadModel("in.osm")
+    if not loaded.is_initialized():
+        return report | {"failure": [each.logMessage() for each in (*reader.errors(), *reader.warnings())]}
+    model = loaded.get()
+    model.workflowJSON().addFilePath(str(Path("files").absolute()))
+    weather = model.getOptionalWeatherFile()
+    if weather.is_initialized() and weather.get().url().is_initialized():
+        report["weather"] = weather.get().url().get()
+    translator = openstudio.energyplus.ForwardTranslator()
+    Path(MODEL).write_text(str(translator.translateModel(model)), encoding="utf-8")
+    lost = [*reader.untranslatedObjects(), *reader.deprecatedObjects()]
+    return report | {
+        "lost": [each.iddObject().name() for each in lost],
+        "errors": [each.logMessage() for each in (*reader.errors(), *translator.errors())],
+        "warnings": [each.logMessage() for each in (*reader.warnings(), *translator.warnings())],
+    }
+
+
+if __name__ == "__main__":
+    Path("report.json").write_text(json.dumps(_translate_here()), encoding="utf-8")

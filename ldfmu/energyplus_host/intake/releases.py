@@ -6,6 +6,7 @@ rules and the lists of report variables in EnergyPlus's folder src/Transition.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from ldfmu.energyplus_host.engine import Version
 from ldfmu.energyplus_host.intake import rules
@@ -312,8 +313,8 @@ RELEASES = (
             "Indoor Living Wall Energy Rate {}",
             ["Required For Evapotranspiration Per Unit Area"],
         ),
-        upgrades=[rules.repeat_material_points, rules.replace_vrf_fans],
-        downgrades=[rules.number_material_points],
+        upgrades=[partial(rules.repeat_pairs, rules.MATERIAL_POINTS), rules.replace_vrf_fans],
+        downgrades=[partial(rules.number_pairs, rules.MATERIAL_POINTS)],
     ),
     Release(
         (25, 1),
@@ -375,8 +376,8 @@ RELEASES = (
                 "minimum_outdoor_dry_bulb_temperature_for_compressor_operation",
             )
         ],
-        upgrades=[rules.repeat_view_factors],
-        downgrades=[rules.number_view_factors],
+        upgrades=[partial(rules.repeat_pairs, rules.VIEW_FACTORS)],
+        downgrades=[partial(rules.number_pairs, rules.VIEW_FACTORS)],
     ),
     Release((26, 1), upgrades=[rules.drop_reheat_inlets], downgrades=[rules.restore_reheat_inlets]),
     Release(

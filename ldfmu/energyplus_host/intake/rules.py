@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from ldfmu.energyplus_host.intake.entries import Cell, Draft, Entry
-from ldfmu.energyplus_host.intake.schema import layout_of, same_value
+from ldfmu.energyplus_host.intake.idf import layout_of, same_value
 
 _WITH_DESIGN = (
     "ZoneHVAC:Baseboard:RadiantConvective:Water",
@@ -35,11 +35,11 @@ _TAKE_CYCLING = (
     "Coil:Cooling:DX:VariableSpeed",
 )
 _CYCLING_DEFAULTS = 2.5, 60.0  # cycles in an hour and the time constant [s], for a coil in no unit
-_MATERIAL_POINTS = {
+MATERIAL_POINTS = {
     "MaterialProperty:PhaseChange": ("temperature_{}", "enthalpy_{}"),
     "MaterialProperty:VariableThermalConductivity": ("temperature_{}", "thermal_conductivity_{}"),
 }
-_VIEW_FACTORS = {"ComfortViewFactorAngles": ("surface_{}_name", "angle_factor_{}")}
+VIEW_FACTORS = {"ComfortViewFactorAngles": ("surface_{}_name", "angle_factor_{}")}
 _INDUCTION_UNITS = ("AirTerminal:SingleDuct:SeriesPIU:Reheat", "AirTerminal:SingleDuct:ParallelPIU:Reheat")
 _LOADS = (
     "People",
@@ -141,18 +141,17 @@ def move_cycling_to_coils(draft: Draft) -> None:
             draft.note(unit, f"{cell.label} ({cell.text}) is left out, since EnergyPlus no longer models it")
     for coil in draft.all(*_NEED_PART_LOAD_CURVE):
         loss = degradation_coefficient(*cycling.get(coil, _CYCLING_DEFAULTS))
-        curve = draft.add(
-            "Curve:Linear",
-            f"{coil.name} Part Load Fraction",
-            coefficient1_constant=1.0 - loss,
-            coefficient2_x=loss,
-            minimum_value_of_x=0,
-            maximum_value_of_x=1,
-            minimum_curve_output=0,
-            maximum_curve_output=1,
-        )
+        curve = _add_line(draft, f"{coil.name} Part Load Fraction", loss, maximum_x=1)
+        curve["maximum_curve_output"] = 1
         coil["part_load_fraction_correlation_curve_name"] = curve.name
         draft.note(coil, f"its cycling loss is now the part-load curve {1 - loss:.4f} + {loss:.4f} PLR")
+
+
+def _add_line(draft: Draft, name: str, slope: float, maximum_x: int) -> Entry:
+    """Add a straight curve through (1, 1) that is never negative."""
+    line = {"coefficient1_constant": 1.0 - slope, "coefficient2_x": slope}
+    limits = {"minimum_value_of_x": 0, "maximum_value_of_x": maximum_x, "minimum_curve_output": 0}
+    return draft.add("Curve:Linear", name, **line, **limits)
 
 
 def degradation_coefficient(rate: float, lag: float) -> float:
@@ -174,15 +173,8 @@ def make_effectiveness_curves(draft: Draft) -> None:
                 if full == 0.0:
                     raise draft.refusal(entry, f"its {label} is {part:g}, but at 100% it is 0")
                 slope = (1.0 - part / full) / 0.25
-                curve = draft.add(
-                    "Curve:Linear",
-                    f"{entry.name} {heat.title()} {duty.title()} Effectiveness",
-                    coefficient1_constant=1.0 - slope,
-                    coefficient2_x=slope,
-                    minimum_value_of_x=0,
-                    maximum_value_of_x=10,
-                    minimum_curve_output=0,
-                )
+                name = f"{entry.name} {heat.title()} {duty.title()} Effectiveness"
+                curve = _add_line(draft, name, slope, maximum_x=10)
                 entry[f"{heat}_effectiveness_of_{duty}_air_flow_curve_name"] = curve.name
         draft.note(entry, "its effectiveness at 75% of the flow is now a curve, where it differs from 100%")
 
@@ -235,24 +227,8 @@ def replace_vrf_fans(draft: Draft) -> None:
         unit["supply_air_fan_object_type"] = fan.kind
 
 
-def repeat_material_points(draft: Draft) -> None:
-    _repeat(draft, _MATERIAL_POINTS)
-
-
-def number_material_points(draft: Draft) -> None:
-    _number(draft, _MATERIAL_POINTS)
-
-
-def repeat_view_factors(draft: Draft) -> None:
-    _repeat(draft, _VIEW_FACTORS)
-
-
-def number_view_factors(draft: Draft) -> None:
-    _number(draft, _VIEW_FACTORS)
-
-
-def _repeat(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
-    """Numbered pairs of fields become an extensible group."""
+def repeat_pairs(pairs: Mapping[str, tuple[str, str]], draft: Draft) -> None:
+    """Turn numbered pairs of fields into an extensible group."""
     for entry in draft.all(*pairs):
         for number in range(1, len(entry.cells)):
             for pattern in pairs[entry.kind]:
@@ -262,7 +238,8 @@ def _repeat(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
             entry.repeated.pop()
 
 
-def _number(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
+def number_pairs(pairs: Mapping[str, tuple[str, str]], draft: Draft) -> None:
+    """Turn an extensible group into numbered pairs of fields."""
     for entry in draft.all(*pairs):
         for index, (_, cell) in enumerate(entry.repeated):
             entry.cells[pairs[entry.kind][index % 2].format(index // 2 + 1)] = cell

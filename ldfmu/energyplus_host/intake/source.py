@@ -1,21 +1,34 @@
-"""Opening the user's model: its form, then its version, then its templates, then the files that it names."""
+"""Opening the user's model: its form, its engine and version, its templates and the files that it names."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ldfmu.energyplus_host.engine import Engine, find_engine, find_engines
+from ldfmu.energyplus_host.engine import MISSING, Engine, Version, dotted, find_engine, find_engines
 from ldfmu.energyplus_host.intake import files, macros, osm
-from ldfmu.energyplus_host.intake.conversion import check_objects, convert
-from ldfmu.energyplus_host.intake.engines import rank_engines
+from ldfmu.energyplus_host.intake.conversion import convert
 from ldfmu.energyplus_host.intake.epjson import read_epjson
-from ldfmu.energyplus_host.intake.idf import MAX_BYTES, IdfObject, join_objects, split_objects, version_of
-from ldfmu.energyplus_host.intake.templates import expand_templates, refuse_other_preprocessors
-from ldfmu.energyplus_host.intake.transition import run_transitions
+from ldfmu.energyplus_host.intake.idf import (
+    MAX_BYTES,
+    IdfObject,
+    check_objects,
+    join_objects,
+    schema_versions,
+    split_objects,
+    version_of,
+)
+from ldfmu.energyplus_host.intake.programs import (
+    expand_templates,
+    refuse_other_preprocessors,
+    run_transitions,
+)
 from ldfmu.energyplus_host.model import Model
 from ldfmu.errors import InputError
 from ldfmu.io.files import Location
 from ldfmu.io.text import read_text
+
+_OLDEST_ENGINE = (24, 1)  # that has the unit's objects
+_OLDEST_FOR_FMUS = (25, 2)
 
 
 @dataclass(frozen=True)
@@ -94,3 +107,49 @@ def _convert_for_first(
         else:
             return engine, converted, changes + further
     raise refusals[0]
+
+
+def rank_engines(
+    path: Path, engines: Sequence[Engine], version: Version, route: str, plugin: str | None
+) -> list[Engine]:
+    """Those that can serve, best first: the model's own version, then later ones, then earlier ones.
+
+    `plugin` is the name of a Python plugin in the model. Raises InputError if none can serve.
+    """
+    if not engines:
+        raise InputError(MISSING)
+    obstacles = {engine: _obstacle(engine, route, plugin) for engine in engines}
+    able = [engine for engine in engines if obstacles[engine] is None]
+    if not able:
+        causes = "".join(f"\n  {cause}" for cause in obstacles.values())
+        raise InputError(f"{path}: no EnergyPlus at hand can run it with the unit:{causes}")
+    newest_first = sorted(able, key=lambda engine: engine.version(), reverse=True)
+    later = sorted(
+        (engine for engine in able if engine.version() >= version), key=lambda engine: engine.version()
+    )
+    return later + [engine for engine in newest_first if engine not in later]
+
+
+def _obstacle(engine: Engine, route: str, plugin: str | None) -> str | None:
+    if plugin is not None and not engine.has_python:
+        return (
+            f"{engine.folder}: this EnergyPlus has no Python of its own, which PythonPlugin:Instance "
+            f"{plugin!r} needs; name a full installation with --energyplus"
+        )
+    if route == "api" and not engine.has_api:
+        return f"{engine.folder}: this EnergyPlus has no folder pyenergyplus, which --route api needs"
+    try:
+        version = engine.version()
+    except InputError as error:
+        return str(error)
+    this = f"{engine.folder}: this is version {dotted(version)}"
+    if version < _OLDEST_ENGINE:
+        return f"{this}, and the unit needs {dotted(_OLDEST_ENGINE)} or later"
+    if route == "fmu" and version < _OLDEST_FOR_FMUS:
+        return (
+            f"{this}, which adds the warm-up days to all its totals when it imports an FMU; "
+            f"use --route api, or {dotted(_OLDEST_FOR_FMUS)} or later"
+        )
+    if version not in schema_versions():
+        return f"{this}, which idfkit does not know; try: pip install --upgrade idfkit"
+    return None
