@@ -26,7 +26,7 @@ from ldfmu.contactors.streams import Air, Solution, equilibrium_w
 from ldfmu.core.jit import kernel
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import own_platform
-from ldfmu.export.python.python_unit import python_unit
+from ldfmu.export.python_unit import python_unit
 from ldfmu.properties import air, solution
 from ldfmu.systems.ldcs.units import LDCS
 from ldfmu.weather import read_weather

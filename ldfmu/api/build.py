@@ -7,10 +7,9 @@ from pathlib import Path
 from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.errors import InputError
 from ldfmu.export.modelica.package import Year, modelica_package
-from ldfmu.export.native.openmodelica_units import openmodelica_files
-from ldfmu.export.native.standalone_unit import standalone_unit
+from ldfmu.export.native.standalone_unit import openmodelica_files, standalone_unit
 from ldfmu.export.native.toolchain import EXTENSIONS, own_platform, toolchain_for
-from ldfmu.export.python.python_unit import python_unit
+from ldfmu.export.python_unit import python_unit
 from ldfmu.export.ssp import ssp_package
 from ldfmu.io.files import write_files
 from ldfmu.study.sizing import size

@@ -1,11 +1,18 @@
-"""Zip archives that every importer reads, and whose bytes depend on their contents alone."""
+"""The zip archives and XML files that hold a unit, in a form that every importer reads."""
 
 import io
 import zipfile
 from collections.abc import Mapping
+from xml.etree.ElementTree import Element, indent, tostring
+
+
+def xml_file(root: Element) -> bytes:
+    indent(root)
+    return tostring(root, encoding="UTF-8", xml_declaration=True)
 
 
 def zipped(entries: Mapping[str, bytes | str]) -> bytes:
+    """Return a compressed archive whose bytes depend on its entries alone."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in entries.items():

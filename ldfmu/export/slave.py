@@ -22,8 +22,13 @@ from pythonfmu.enums import Fmi2Status
 from ldfmu.core.jit import Array
 from ldfmu.core.status import describe_status
 from ldfmu.errors import InputError, NoSolution
-from ldfmu.export.fmi import rules
-from ldfmu.export.fmi.description import guid
+from ldfmu.export.fmi.description import (
+    RELATIVE_TIME_TOLERANCE,
+    TIME_TOLERANCE,
+    direct_inputs,
+    guid,
+    undershoot,
+)
 from ldfmu.progress import announce_compiling, log
 from ldfmu.systems.registry import unit_named
 from ldfmu.variables import protocol
@@ -31,9 +36,8 @@ from ldfmu.variables import protocol
 Indices = NDArray[np.intp]
 Method = TypeVar("Method", bound=Callable[..., Any])
 _thread = threading.local()
-_SCALARS = struct.Struct(
-    "<??qdd"
-)  # of a saved state: stepping, stale, the last step's status, time, stop time
+# The scalars of a saved state: stepping, stale, the last step's status, time and stop time.
+_SCALARS = struct.Struct("<??qdd")
 
 
 def take_failure() -> BaseException | None:
@@ -78,7 +82,7 @@ def _stop_idle_thread(library_path: Path) -> None:
 
 
 def _is_later(time: float, other: float) -> bool:
-    return not time - other <= rules.TIME_TOLERANCE + rules.RELATIVE_TIME_TOLERANCE * abs(other)
+    return not time - other <= TIME_TOLERANCE + RELATIVE_TIME_TOLERANCE * abs(other)
 
 
 class Slave(Fmi2Slave):
@@ -122,7 +126,7 @@ class Slave(Fmi2Slave):
         code = self._kernel(values, action, duration)
         if code:  # only now, since setting inputs has to be quick
             inputs = self._unit.having("input")
-            if zeros := [v.reference for v in inputs if -rules.undershoot(v) <= values[v.reference] < 0.0]:
+            if zeros := [v.reference for v in inputs if -undershoot(v) <= values[v.reference] < 0.0]:
                 values[zeros] = 0.0
                 code = self._kernel(values, action, duration)
         return code
@@ -150,7 +154,7 @@ class Slave(Fmi2Slave):
         action = protocol.EVALUATE if self._stepping else protocol.INITIALISE
         if not self._compute(action):
             return self._values
-        reaching = [rules.direct_inputs(self._unit, self._variables[reference]) for reference in vrs]
+        reaching = [direct_inputs(self._unit, self._variables[reference]) for reference in vrs]
         copy = self._values.copy()
         for variable in self._unit.having("input"):
             if all(inputs is not None and variable.name not in inputs for inputs in reaching):

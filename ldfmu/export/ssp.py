@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from ldfmu import __version__
-from ldfmu.export.archive import zipped
+from ldfmu.export.archive import xml_file, zipped
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.machine.assembly import Assembly
 from ldfmu.variables.messages import unit_symbol
@@ -118,8 +118,7 @@ def _system_structure(
     SubElement(oms, "oms:FixedStepMaster", description="oms-ma", stepSize=step)
     osp = _annotation(experiment, "com.opensimulationplatform", "osp:Algorithm")
     SubElement(osp, "osp:FixedStepAlgorithm", baseStepSize=step)
-    indent(root)
-    return tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml_file(root)
 
 
 def _wire(system: Element, assembly: Assembly, connections: Sequence[Connection]) -> None:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import SimulationError
-from ldfmu.export.python.python_unit import python_unit
+from ldfmu.export.python_unit import python_unit
 from ldfmu.export.slave import take_failure
 from ldfmu.hosts.back_end import Reader, Writer
 from ldfmu.variables.unit import Unit

@@ -11,7 +11,7 @@ from support.compilers import need_compiler
 from ldfmu.core.status import HEAT_LIMITED
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import own_platform
-from ldfmu.export.python.python_unit import python_unit
+from ldfmu.export.python_unit import python_unit
 from ldfmu.hosts.fmu_back_end import python_units_load_here
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
 

@@ -14,7 +14,7 @@ from support.compilers import need_compiler
 from support.openmodelica import quoted, read_result
 
 import ldfmu
-from ldfmu.export.native.openmodelica_units import modelica_name, openmodelica_files
+from ldfmu.export.native.standalone_unit import modelica_name, openmodelica_files
 from ldfmu.export.native.toolchain import own_platform
 from ldfmu.io.files import write_files
 from ldfmu.study.sizing import sized_case

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 
 from ldfmu.core.status import MEANINGS
-from ldfmu.export.fmi import rules
-from ldfmu.export.fmi.description import nominal
+from ldfmu.export.fmi import description
 from ldfmu.variables import messages, protocol
 from ldfmu.variables.table import Variable
 from ldfmu.variables.unit import Unit
 
 UNSTAMPED = b"{ldfmu: the GUID and start values go here}"
 GUID_BYTES = 48
+_PROTOCOL = ("INITIALISE", "EVALUATE", "STEP", "MOST_VARIABLES", "OUT_OF_BOUNDS", "NO_SOLUTION")
 
 
 def c_table(unit: Unit) -> str:
@@ -24,19 +24,9 @@ def c_table(unit: Unit) -> str:
         "STATES": len(states),
         "STATUS_BITS": max(MEANINGS).bit_length(),
         "GUID_BYTES": GUID_BYTES,
-        "TIME_TOLERANCE": rules.TIME_TOLERANCE,
-        "RELATIVE_TIME_TOLERANCE": rules.RELATIVE_TIME_TOLERANCE,
-        **{
-            name: getattr(protocol, name)
-            for name in (
-                "INITIALISE",
-                "EVALUATE",
-                "STEP",
-                "MOST_VARIABLES",
-                "OUT_OF_BOUNDS",
-                "NO_SOLUTION",
-            )
-        },
+        "TIME_TOLERANCE": description.TIME_TOLERANCE,
+        "RELATIVE_TIME_TOLERANCE": description.RELATIVE_TIME_TOLERANCE,
+        **{name: getattr(protocol, name) for name in _PROTOCOL},
     }
     variables = (f"[{variable.reference}] = {_row(unit, variable)}" for variable in unit.variables)
     reasons = (f"[{reason}] = {_literal(text)}" for reason, text in protocol.REASONS.items())
@@ -51,13 +41,13 @@ def c_table(unit: Unit) -> str:
             # C has no empty arrays.
             _array("int STATE_INDICES[]", [*(str(state.reference) for state in states), "0"]),
             _array("int RATE_INDICES[]", [*(str(rate.reference) for rate in states.values()), "0"]),
-            _array("double NOMINALS[]", [*(repr(nominal(state)) for state in states), "0"]),
+            _array("double NOMINALS[]", [*(repr(description.nominal(state)) for state in states), "0"]),
         )
     )
 
 
 def _row(unit: Unit, variable: Variable) -> str:
-    inputs = rules.direct_inputs(unit, variable)
+    inputs = description.direct_inputs(unit, variable)
     above, up_to, question = messages.unit_hint(variable)
     fields = (
         _literal(variable.name),
@@ -69,7 +59,7 @@ def _row(unit: Unit, variable: Variable) -> str:
         repr(float(above)),
         repr(float(up_to)),
         _literal(question),
-        repr(rules.undershoot(variable)),
+        repr(description.undershoot(variable)),
         "NULL" if inputs is None else f"(const int[]){{{str([*unit.references(inputs), 0])[1:-1]}}}",
     )
     return f"{{{', '.join(fields)}}}"

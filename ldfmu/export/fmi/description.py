@@ -1,10 +1,13 @@
-"""modelDescription.xml of an FMI 2.0 unit, from its variable table."""
+"""What an FMI 2.0 unit declares, from its variable table: its modelDescription.xml, and the rules that
+the C layer and pythonfmu's share where the standard leaves a unit the choice.
+"""
 
 import uuid
 from collections.abc import Iterable, Mapping
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from ldfmu import __version__
+from ldfmu.export.archive import xml_file
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.quantities import UNITS
 from ldfmu.variables.table import Variable
@@ -16,6 +19,11 @@ _LOG_CATEGORIES = {
     "logStatusDiscard": "A solver's trial value is refused",
     "logStatusError": "A call is refused",
 }
+# Two times are the same if they differ by no more than the sum of these.
+TIME_TOLERANCE = 1e-5  # s
+RELATIVE_TIME_TOLERANCE = 1e-12
+
+_UNDERSHOOTS = {"kg/s": 1e-4, "W": 1e-2, "Pa": 1e-4}
 
 
 def guid(unit: Unit, starts: Mapping[str, float] | None = None, kind: str = PYTHON) -> str:
@@ -72,8 +80,7 @@ def model_description(unit: Unit, starts: Mapping[str, float], kind: str = PYTHO
         typed[state].set("nominal", repr(nominal(state)))
         typed[rate].set("derivative", str(index[state.name]))
     _structure(root, unit, index, states)
-    indent(root)
-    return tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml_file(root)
 
 
 def _define_units(root: Element, unit: Unit) -> None:
@@ -158,3 +165,17 @@ def _structure(
     if rates:
         listing("Derivatives", rates, stores)
     listing("InitialUnknowns", {*outputs, *states, *rates}, parameters)
+
+
+def undershoot(variable: Variable) -> float:
+    """How far below 0 an input is still taken for 0. Solvers leave a stopped fan or pump at such values."""
+    if variable.causality != "input" or variable.minimum != 0.0:
+        return 0.0
+    return _UNDERSHOOTS.get(variable.unit, 1e-9)
+
+
+def direct_inputs(unit: Unit, variable: Variable) -> tuple[str, ...] | None:
+    """The inputs that reach a variable directly, or None if all do."""
+    if variable.causality in ("parameter", "input") or variable in unit.derivatives:
+        return ()
+    return variable.depends_on

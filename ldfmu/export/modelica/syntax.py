@@ -1,6 +1,6 @@
 """Names, texts and declarations in Modelica."""
 
-from ldfmu.export.native.openmodelica_units import modelica_name
+from ldfmu.export.native.standalone_unit import modelica_name
 from ldfmu.parts.contactor import FITTED_GROUP
 from ldfmu.variables import custom_desiccant
 from ldfmu.variables.messages import unit_symbol

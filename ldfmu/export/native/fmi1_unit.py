@@ -2,13 +2,12 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from ldfmu import __version__
-from ldfmu.export.archive import zipped
+from ldfmu.export.archive import xml_file, zipped
 from ldfmu.export.fmi.description import guid
-from ldfmu.export.native.library import binary_path, shared_library
-from ldfmu.export.native.toolchain import C_FOLDER
+from ldfmu.export.native.library import binaries
 from ldfmu.variables import quantities as q
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Layout, Variable
@@ -65,12 +64,7 @@ def fmi1_unit(
     macros = {f"AT_{variable.name}": str(variable.reference) for variable in unit.variables}
     macros |= {"KERNEL_SIZE": str(whole.size), "FMI(name)": f"{unit.name}_fmi##name"}
     macros["OWN_SUPPLY_T"] = str(int(own_supply_T))
-    source = "".join(f"#define {name} {text}\n" for name, text in macros.items())
-    source += (C_FOLDER / "fmi1.c").read_text(encoding="utf-8")
-    libraries = {
-        binary_path(unit.name, platform): shared_library(unit, source, platform, identity, starts)
-        for platform in platforms
-    }
+    libraries = binaries(unit, "fmi1.c", macros, platforms, identity, starts)
     return zipped({"modelDescription.xml": _description(unit, identity, starts, boundary), **libraries})
 
 
@@ -103,5 +97,4 @@ def _description(unit: Unit, identity: str, starts: Mapping[str, float], boundar
             real.set("start", repr(float(starts.get(variable.name, variable.start or 0.0))))
     tool = SubElement(SubElement(root, "Implementation"), "CoSimulation_StandAlone")
     SubElement(tool, "Capabilities", canHandleVariableCommunicationStepSize="true")
-    indent(root)
-    return tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml_file(root)

@@ -6,7 +6,7 @@ import importlib.util
 import io
 import tempfile
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import llvmlite
@@ -18,26 +18,36 @@ from ldfmu.export.archive import zipped
 from ldfmu.export.fmi.c_table import GUID_BYTES, UNSTAMPED, c_table
 from ldfmu.export.native import mach_o
 from ldfmu.export.native.machine_code import object_code
-from ldfmu.export.native.toolchain import C_FOLDER, EXTENSIONS, TARGETS, Target, toolchain_for
+from ldfmu.export.native.toolchain import EXTENSIONS, TARGETS, Target, toolchain_for
 from ldfmu.io.files import write_files
 from ldfmu.variables.unit import Kernel, Unit
 
-
-def binary_path(unit_name: str, platform: str) -> str:
-    """Where the library goes in the .fmu file."""
-    return f"binaries/{platform}/{unit_name}.{EXTENSIONS[platform]}"
+_C_FOLDER = Path(__file__).parents[1] / "fmi" / "c"
 
 
-def shared_library(unit: Unit, source: str, platform: str, guid: str, starts: Mapping[str, float]) -> bytes:
-    """The library for `platform` from the C text `source`, which includes "instance.h".
+def binaries(
+    unit: Unit,
+    layer: str,
+    macros: Mapping[str, object],
+    platforms: Iterable[str],
+    guid: str,
+    starts: Mapping[str, float],
+) -> dict[str, bytes]:
+    """Return each platform's library by its path in the .fmu file. `layer` names a C file of FMI calls.
 
-    It is linked once and cached. The GUID and the start values are then written into a copy, so the
-    unit reads no file and a changed case needs no compiler.
+    A library is linked once and cached. The GUID and the start values are then written into a copy, so
+    the unit reads no file and a changed case needs no compiler.
     """
+    source = "".join(f"#define {name} {text}\n" for name, text in macros.items())
+    source += (_C_FOLDER / layer).read_text(encoding="utf-8")
     stamp = unit.start_values(starts).astype("<f8").tobytes() + guid.encode().ljust(GUID_BYTES, b"\0")
-    output = f"unit.{EXTENSIONS[platform]}"
-    libraries = [_with_stamp(files[output], stamp) for files in _link_targets(unit, source, platform, output)]
-    return _for_all_processors(libraries, platform)
+    libraries = {}
+    for platform in platforms:
+        extension = EXTENSIONS[platform]
+        output = f"unit.{extension}"
+        stamped = [_with_stamp(made[output], stamp) for made in _link_targets(unit, source, platform, output)]
+        libraries[f"binaries/{platform}/{unit.name}.{extension}"] = _for_all_processors(stamped, platform)
+    return libraries
 
 
 def linkable_library(unit: Unit, source: str, platform: str, name: str) -> dict[str, bytes]:
@@ -54,7 +64,7 @@ def _for_all_processors(libraries: list[bytes], platform: str) -> bytes:
 
 
 def _link_targets(unit: Unit, source: str, platform: str, output: str) -> list[dict[str, bytes]]:
-    files = {header.name: header.read_text(encoding="utf-8") for header in sorted(C_FOLDER.glob("*.h"))}
+    files = {header.name: header.read_text(encoding="utf-8") for header in sorted(_C_FOLDER.glob("*.h"))}
     files |= {"unit.c": source, "table.h": c_table(unit)}
     targets = [target for target in TARGETS if target.platform == platform]
     return [_link_library(unit.kernel, files, target, output) for target in targets]

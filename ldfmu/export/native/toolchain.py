@@ -16,8 +16,6 @@ from typing import NamedTuple
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.export.native.machine_code import C_MATH
 
-C_FOLDER = Path(__file__).parents[1] / "fmi" / "c"
-
 
 class Target(NamedTuple):
     platform: str  # FMI's name

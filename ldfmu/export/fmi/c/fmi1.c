@@ -98,9 +98,7 @@ EXPORT fmi1Status FMI(DoStep)(fmi1Component component, fmi1Real time, fmi1Real d
 
 EXPORT fmi1Status FMI(SetReal)(fmi1Component component, const fmi1ValueReference references[], size_t count,
                                const fmi1Real values[]) {
-    ENTER(LIVE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(LIVE);
     if (check_writing(self, references, count, false)) return fmi1Error;
     for (size_t i = 0; i < count; i++) store(&self->state, references[i], values[i]);
     return fmi1OK;
@@ -109,9 +107,7 @@ EXPORT fmi1Status FMI(SetReal)(fmi1Component component, const fmi1ValueReference
 /* The outputs are those of the last step, whatever has been set since. */
 EXPORT fmi1Status FMI(GetReal)(fmi1Component component, const fmi1ValueReference references[], size_t count,
                                fmi1Real values[]) {
-    ENTER(ANY_MODE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(ANY_MODE);
     for (size_t i = 0; i < count; i++) {
         if (!find_variable(self, references[i], false)) return fmi1Error;
         values[i] = self->state.values[references[i]];

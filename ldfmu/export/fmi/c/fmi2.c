@@ -35,8 +35,11 @@ static const char *describe_mode(Mode mode) {
     }
 }
 
-#define NEED_COUNT(count, expected) \
-    if ((count) != (expected)) return fail(self, "%s: %s is %zu, but must be %d", __func__, #count, count, expected)
+/* For a call of Model Exchange that passes an `array` of `count` values. */
+#define ENTER_WITH_VECTOR(when, array, expected)                                                               \
+    ENTER(MODEL_EXCHANGE | when);                                                                              \
+    if (count != (expected)) return fail(self, "%s: count is %zu, but must be %d", __func__, count, expected); \
+    NEED_ARRAY(array, count)
 
 /* Time */
 
@@ -70,6 +73,11 @@ static int evaluation(const State *state) { return state->starting ? INITIALISE 
 /* Brings the outputs up to date with inputs and states that are no solver's trial. */
 static fmi2Status refresh(Instance *self) { return self->state.stale ? compute(self, evaluation(&self->state), 0.0) : fmi2OK; }
 
+static inline fmi2Status gather(const double *source, const Reference references[], size_t count, double values[]) {
+    for (size_t i = 0; i < count; i++) values[i] = source[references[i]];
+    return fmi2OK;
+}
+
 static bool reaches_any(int input, const Reference references[], size_t count) {
     for (size_t i = 0; i < count; i++) {
         const int *inputs = VARIABLES[references[i]].direct_inputs;
@@ -90,10 +98,7 @@ __attribute__((cold, noinline)) static fmi2Status read_despite(Instance *self, i
         copy[i] = unrelated ? state->accepted[i] : state->values[i];
     }
     const int64_t remaining = ldfmu_kernel(copy, SIZE, evaluation(state), 0.0);
-    if (!remaining) {
-        for (size_t i = 0; i < count; i++) values[i] = copy[references[i]];
-        return fmi2OK;
-    }
+    if (!remaining) return gather(copy, references, count, values);
     if (remaining > 0 && reaches_any(remaining % MOST_VARIABLES, references, count)) code = remaining;
     if (state->mode != INTEGRATING || code < 0) return fail_with_code(self, code);
     char text[MESSAGE_BYTES];
@@ -104,8 +109,7 @@ __attribute__((cold, noinline)) static fmi2Status read_despite(Instance *self, i
 static inline fmi2Status read_computed(Instance *self, const Reference references[], size_t count, double values[]) {
     const int64_t code = self->state.stale ? run_kernel(self, evaluation(&self->state), 0.0) : 0;
     if (code) return read_despite(self, code, references, count, values);
-    for (size_t i = 0; i < count; i++) values[i] = self->state.values[references[i]];
-    return fmi2OK;
+    return gather(self->state.values, references, count, values);
 }
 
 static int present_status(const State *state) { return (int)state->values[STATUS_INDEX]; }
@@ -217,21 +221,16 @@ static inline fmi2Status check_reading(const Instance *self, const Reference ref
 }
 
 fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference references[], size_t count, fmi2Real values[]) {
-    ENTER(ANY_MODE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(ANY_MODE);
     bool computed = false;
     if (check_reading(self, references, count, false, &computed)) return fmi2Error;
     if (computed) return read_computed(self, references, count, values);
-    for (size_t i = 0; i < count; i++) values[i] = self->state.values[references[i]];
-    return fmi2OK;
+    return gather(self->state.values, references, count, values);
 }
 
 /* `status` is discrete. In Model Exchange it changes only at events; a step's bits last until the next step. */
 fmi2Status fmi2GetInteger(fmi2Component component, const fmi2ValueReference references[], size_t count, fmi2Integer values[]) {
-    ENTER(ANY_MODE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(ANY_MODE);
     const State *state = &self->state;
     const bool frozen = state->mode == INTEGRATING;
     bool computed = false;
@@ -258,17 +257,13 @@ static fmi2Status write_reals(Instance *self, const Reference references[], size
 }
 
 fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference references[], size_t count, const fmi2Real values[]) {
-    ENTER(LIVE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(LIVE);
     if (check_writing(self, references, count, false)) return fmi2Error;
     return write_reals(self, references, count, values);
 }
 
 fmi2Status fmi2SetInteger(fmi2Component component, const fmi2ValueReference references[], size_t count, const fmi2Integer values[]) {
-    ENTER(LIVE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(LIVE);
     if (check_writing(self, references, count, true)) return fmi2Error;
     for (size_t i = 0; i < count; i++) store(&self->state, references[i], values[i]);
     return fmi2OK;
@@ -425,35 +420,26 @@ fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time) {
 
 /* In event mode too, where OpenModelica calls it. */
 fmi2Status fmi2SetContinuousStates(fmi2Component component, const fmi2Real states[], size_t count) {
-    ENTER(MODEL_EXCHANGE | AT_EVENT | INTEGRATING);
-    NEED_COUNT(count, STATES);
-    NEED_ARRAY(states, count);
+    ENTER_WITH_VECTOR(AT_EVENT | INTEGRATING, states, STATES);
     self->state.starting = false;
     return write_reals(self, (const Reference *)STATE_INDICES, count, states);
 }
 
 fmi2Status fmi2GetContinuousStates(fmi2Component component, fmi2Real states[], size_t count) {
-    ENTER(MODEL_EXCHANGE | COMPUTABLE);
-    NEED_COUNT(count, STATES);
-    NEED_ARRAY(states, count);
+    ENTER_WITH_VECTOR(COMPUTABLE, states, STATES);
     if (STATES && self->state.starting) return read_computed(self, (const Reference *)STATE_INDICES, count, states);
-    for (size_t i = 0; i < count; i++) states[i] = self->state.values[STATE_INDICES[i]];
-    return fmi2OK;
+    return gather(self->state.values, (const Reference *)STATE_INDICES, count, states);
 }
 
 fmi2Status fmi2GetDerivatives(fmi2Component component, fmi2Real rates[], size_t count) {
-    ENTER(MODEL_EXCHANGE | COMPUTABLE);
-    NEED_COUNT(count, STATES);
-    NEED_ARRAY(rates, count);
+    ENTER_WITH_VECTOR(COMPUTABLE, rates, STATES);
     self->state.inputs_followed |= self->state.inputs_ahead;
     self->state.inputs_ahead = false;
     return read_computed(self, (const Reference *)RATE_INDICES, count, rates);
 }
 
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component component, fmi2Real nominals[], size_t count) {
-    ENTER(MODEL_EXCHANGE | ANY_MODE);
-    NEED_COUNT(count, STATES);
-    NEED_ARRAY(nominals, count);
+    ENTER_WITH_VECTOR(ANY_MODE, nominals, STATES);
     for (size_t i = 0; i < count; i++) nominals[i] = NOMINALS[i];
     return fmi2OK;
 }
@@ -461,9 +447,7 @@ fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component component, fmi2Real n
 /* OpenModelica's wrapper asks for no derivatives before its first event, and has none unless the run starts at 0.
  * The states would stay frozen. So its unit has an indicator that crosses zero once, just after the start. */
 fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real indicators[], size_t count) {
-    ENTER(MODEL_EXCHANGE | COMPUTABLE);
-    NEED_COUNT(count, INDICATORS);
-    NEED_ARRAY(indicators, count);
+    ENTER_WITH_VECTOR(COMPUTABLE, indicators, INDICATORS);
     if (count) indicators[0] = self->state.past_first_event ? 1.0 : self->state.time - self->state.start_time - 1e-6;
     return fmi2OK;
 }

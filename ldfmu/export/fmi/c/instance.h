@@ -138,6 +138,11 @@ static inline bool is_allowed(const Instance *self, const char *call, int when) 
     if (!(pointer)) return fail(self, "%s: %s is a null pointer", __func__, #pointer)
 #define NEED_ARRAY(array, count) \
     if ((count) && !(array)) return fail(self, "%s: %s is a null pointer", __func__, #array)
+/* For a call that gets or sets `count` `values` by their `references`. */
+#define ENTER_WITH_VALUES(when)    \
+    ENTER(when);                   \
+    NEED_ARRAY(references, count); \
+    NEED_ARRAY(values, count)
 
 /* Life of an instance */
 

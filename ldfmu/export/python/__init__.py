@@ -1,1 +1,0 @@
-"""Units that run on pythonfmu."""
