@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from ldfmu.sweeps.processes import cores
+from ldfmu.sweeps.workers import cores
 
 CHECKOUT = Path(__file__).parents[1]
 SAMPLE = """
