@@ -38,7 +38,7 @@ _SAME_T, _SAME_W, _SAME_FLOW = 0.01, 2e-6, 1e-3  # K, kg/kg, relative
 
 
 def new_unit(size: int, boundaries: int) -> Unit:
-    """A blank record for a system with an array of this size, and this many inputs besides the inlet."""
+    """Return a blank record for a system with `size` values and `boundaries` inputs besides the inlet."""
     fields: list[Any] = [
         *((name, int) for name in (*API, "kernel", "find_handles")),
         # The system's array: after the last trial, as the time step began, and after the first failure.
@@ -55,8 +55,8 @@ def new_unit(size: int, boundaries: int) -> Unit:
         ("of_boundary", int, boundaries),
         ("of_flows", int, len(FLOWS)),
         ("of_readings", int, len(READINGS)),
-        *((f"of_{name}", int) for name in ("most_flow", "w_set", "working", "fresh", "inlet_w", "node_flow")),
-        # The least flow that counts [kg/s], the lowest set point, and the excess that misses a set point.
+        *((f"of_{name}", int) for name in ("max_flow", "w_set", "working", "fresh", "inlet_w", "node_flow")),
+        # The minimum flow that counts [kg/s], the lowest set point, and the excess that misses a set point.
         *((name, float) for name in ("trickle", "driest", "slack")),
         ("live", bool),  # sizing periods and warm-up see the building without the unit
         # In this time step: the coil was called; a trial was made; the last call used it.
@@ -91,13 +91,13 @@ def _has_handles(state: int, unit: Unit) -> bool:
 
 @core
 def _gain(unit: Unit, total: int) -> float:
-    """Of one of TOTALS, since the time step began."""
+    """Return how much one of TOTALS has grown since the time step began."""
     return unit.values[unit.at_totals[total]] - unit.begun[unit.at_totals[total]]
 
 
 @core
 def _step(state: int, unit: Unit, T: float, w: float, flow: float, duration: float) -> None:
-    """From the start of the time step. It may fail: an early iteration can send impossible air."""
+    """Step the unit from the time step's start. That may fail: an early iteration can send impossible air."""
     copy(unit.begun, unit.values, len(unit.values))
     for index, value in enumerate((T + ZERO_CELSIUS, w, flow)):
         unit.values[unit.at_inlet[index]] = value
@@ -108,8 +108,8 @@ def _step(state: int, unit: Unit, T: float, w: float, flow: float, duration: flo
 
 @core
 def _outlet(state: int, unit: Unit, T: float, w: float, flow: float, duration: float) -> tuple[float, float]:
-    """The mean T [degC] and w of all the air over a step, by a trial. A resting unit needs none."""
-    through = min(flow, _get(state, unit, unit.of_most_flow))
+    """Return the mean T [degC] and w of all the air over a step, by a trial. A resting unit needs none."""
+    through = min(flow, _get(state, unit, unit.of_max_flow))
     humid = w > max(unit.driest, _get(state, unit, unit.of_w_set))
     unit.working = unit.live and humid and flow > unit.trickle and through > 0.0
     if not unit.working:
@@ -131,7 +131,7 @@ def _outlet(state: int, unit: Unit, T: float, w: float, flow: float, duration: f
 
 @core
 def _offer_loads(state: int, unit: Unit, duration: float) -> None:
-    """For the plant loops, which EnergyPlus solves after the air loops."""
+    """Publish the unit's heating and cooling for the plant loops, which are solved after the air loops."""
     _set(state, unit, unit.of_working, 1.0 if unit.working else 0.0)
     for total in (_HEAT, _COOL):
         _set(state, unit, unit.of_flows[total], _gain(unit, total) / duration if unit.working else 0.0)
@@ -171,7 +171,7 @@ def _keep_last_trial(state: int, unit: Unit, w: float, flow: float, duration: fl
 
 @core
 def _inlet(state: int, unit: Unit, getter: int) -> tuple[float, float, float]:
-    """T [degC], w and flow [kg/s]. At an intake, that is the last flow that was not zero."""
+    """Return the inlet's T [degC], w and flow [kg/s]. At an intake, that is the last flow above zero."""
     handles = unit.of_inlet
     return (
         c_value(getter, state, (handles[0],)),
@@ -194,7 +194,7 @@ def _treat_stream(state: int, unit: Unit) -> None:
 
 @kernel
 def simulate_coil(state: int, unit: Unit) -> None:
-    """For a unit in the air stream, which is a Coil:UserDefined."""
+    """Work out the outlet of a unit in the air stream, which is a Coil:UserDefined."""
     if _has_handles(state, unit):
         _treat_stream(state, unit)
 
@@ -212,7 +212,7 @@ def end_step_in_stream(state: int, unit: Unit) -> None:
 
 @kernel
 def forecast_intake(state: int, unit: Unit) -> None:
-    """For a unit that sets the state of an outdoor-air node, once in each zone time step."""
+    """Work out the outlet of a unit that sets an outdoor-air node, once in each zone time step."""
     if (unit.live or unit.has_handles) and _has_handles(state, unit):
         T, w, flow = _inlet(state, unit, unit.get_global)
         duration = HOUR * c_value(unit.zone_step, state, ())

@@ -11,7 +11,7 @@ from ldfmu.energyplus_host.engine import PROGRESS
 
 
 def progress_writer(file: Path) -> Callable[[int], None]:
-    """Writes the percentage when it changes. A reader never sees half a number."""
+    """Return a callback that writes the percentage when it changes. A reader never sees half a number."""
     last = None
 
     def write(percent: int) -> None:

@@ -15,7 +15,7 @@ from ldfmu.properties.water import ZERO_CELSIUS
 
 State = tuple[float, float]  # T [K] and w
 Treatment = Callable[[Plan, State, State], State]  # the outlet, from the inlet and the outdoor air
-_LEAST_LOAD = 0.25  # of a coil's own; EnergyPlus cannot size one for none
+_MIN_LOAD = 0.25  # of a coil's own; EnergyPlus cannot size one for none
 
 
 class Resizing(NamedTuple):
@@ -58,7 +58,7 @@ def _kept(why: str) -> Resizing:
 
 
 def _treated(plan: Plan, outdoors: State, flow: float, treat: Treatment) -> State:
-    """`flow` [kg/s] of outdoor air with only the unit's change: EnergyPlus sizes without heat recovery.
+    """Return the state of `flow` [kg/s] of outdoor air after the unit alone, as sizing ignores heat recovery.
 
     A coil may be sized for far more outdoor air than the unit takes, such as for all of its flow.
     """
@@ -73,7 +73,7 @@ def _treated(plan: Plan, outdoors: State, flow: float, treat: Treatment) -> Stat
 
 
 def _load(entering: State, leaving: State) -> float:
-    """[J/kg]. A coil adds no water."""
+    """Return a cooling coil's load [J/kg], given that it adds no water."""
     return air.enthalpy(*entering) - air.enthalpy(leaving[0], min(leaving[1], entering[1]))
 
 
@@ -96,9 +96,7 @@ def _precool(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resi
     if treated == coil.outdoor:
         return _kept("their design day needs no drying")
     relief = raw_share * (air.enthalpy(*coil.outdoor) - air.enthalpy(*treated))
-    taken = (
-        min((1.0 - _LEAST_LOAD) * _load(coil.entering, coil.leaving) / relief, 1.0) if relief > 0.0 else 1.0
-    )
+    taken = min((1.0 - _MIN_LOAD) * _load(coil.entering, coil.leaving) / relief, 1.0) if relief > 0.0 else 1.0
     # With precooling, EnergyPlus mixes in return air even for a coil that is sized for outdoor air alone.
     # So the precooled state is the one that gives the right mixture.
     T, w = (
@@ -113,7 +111,7 @@ def _precool(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resi
 
 
 def _resize_outdoor_coil(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resizing:
-    """EnergyPlus sizes one for raw outdoor air, whatever comes before it. So its water flow is set here."""
+    """Set an outdoor-air coil's water flow, since EnergyPlus sizes it for raw air whatever precedes it."""
     before = plan.point.before
     if fold(before.kind) != fold("Coil:Cooling:Water"):
         return _kept(f"EnergyPlus sizes {before} and all after it without regard to the unit")
@@ -132,7 +130,7 @@ def _resize_outdoor_coil(model: Model, plan: Plan, survey: Survey, treat: Treatm
         return _kept("their design day needs no drying")
     if _load(entering, leaving) <= 0.0 or T < leaving[0] + 1.0:
         return _kept(f"{before} would have no load to be sized for")
-    ratio = max(_load((T, w), leaving) / _load(entering, leaving), _LEAST_LOAD)
+    ratio = max(_load((T, w), leaving) / _load(entering, leaving), _MIN_LOAD)
     entry.design_water_flow_rate = round(ratio * survey.size_of(before, "Design Water Flow Rate"), 9)
     entry.design_inlet_air_temperature = round(T - ZERO_CELSIUS, 2)
     entry.design_inlet_air_humidity_ratio = round(w, 6)

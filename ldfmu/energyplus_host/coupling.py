@@ -23,7 +23,7 @@ Hook = Callable[[Any], None]  # of EnergyPlus's state
 
 
 class _Coupling:
-    """What one unit needs of Python, none of which is in a time step. `job` is its entry in JOB."""
+    """This does the work in Python for one unit, none of it in a time step. `job` is its entry in JOB."""
 
     def __init__(self, api: Any, job: Mapping[str, Any]) -> None:
         self._api, self._job, self._names = api, job, Names(job["number"])
@@ -43,7 +43,7 @@ class _Coupling:
         runtime = self._api.runtime
 
         def compiled(callback: Any) -> Any:
-            """The runtime's own methods would wrap it in Python."""
+            """Return a pointer to a compiled callback, which the runtime's methods would wrap in Python."""
             return ctypes.cast(callback_address(callback, self._unit), runtime.py_state_callback_type)
 
         self._unit.find_handles = c_address(Callback(guarded(self._find_handles)))
@@ -71,7 +71,7 @@ class _Coupling:
 
         unit.of_boundary = erl(*self._job["boundary"])
         unit.of_flows, unit.of_readings = erl(*FLOWS), erl(*READINGS)
-        unit.of_most_flow, unit.of_w_set, unit.of_working = erl("MostFlow", "w_set", "Working")
+        unit.of_max_flow, unit.of_w_set, unit.of_working = erl("MostFlow", "w_set", "Working")
         unit.of_fresh, unit.of_inlet_w, unit.of_node_flow = erl("Fresh", "InW", "NodeFlow")
         if self._job["at_intake"]:
             unit.of_inlet, unit.of_outlet[:2] = erl("InT", "InW", "LastFlow"), erl("OutT", "OutW")
@@ -88,7 +88,7 @@ class _Coupling:
         self._unit.live = self._unit.called = False
 
     def _end_warm_up(self, state: Any) -> None:
-        """Each run period starts from a fresh charge."""
+        """Give the unit a fresh charge, and switch it on if a run period follows."""
         self._unit.live = self._api.exchange.kind_of_sim(state) == _WEATHER_RUN
         self._unit.values = self._unit.begun = self._charged
 
@@ -115,7 +115,7 @@ def run_coupled(api: Any, state: Any, arguments: Sequence[str]) -> int:
     faults: list[BaseException] = []
 
     def guarded(callback: Hook) -> Hook:
-        """ctypes would print an exception and carry on."""
+        """Make an exception in `callback` stop the run, where ctypes would print it and carry on."""
 
         def call(state: Any) -> None:
             try:

@@ -34,7 +34,7 @@ def request_tables(model: Model, *reports: str) -> None:
 
 
 class Database:
-    """Warm-up never counts, and sizing periods only on request."""
+    """A reader of one run's results. Warm-up never counts, and sizing periods count only on request."""
 
     def __init__(self, folder: Path) -> None:
         self._connection = sqlite3.connect(folder / DATABASE)
@@ -47,7 +47,7 @@ class Database:
         self._connection.close()
 
     def series(self, name: str, frequency: str, *, weather_only: bool = True) -> dict[bytes, NDArray[Any]]:
-        """The values of an output variable in order of time, by folded key."""
+        """Return the values of an output variable in order of time, by folded key."""
         period = _IN_WEATHER if weather_only else ""
         columns = "KeyValue, EnvironmentPeriodIndex, 24 * SimulationDays + Hour, Value"
         query = f"SELECT {columns} {_VALUES} AND Name = ? {period} ORDER BY ReportDataIndex"
@@ -63,13 +63,13 @@ class Database:
         }
 
     def totals(self) -> dict[str, float]:
-        """Every meter and summed variable that is reported by run period, over all of them, by name."""
+        """Return the total over all run periods of each meter and summed variable reported by period."""
         query = f"SELECT Name, SUM(Value) {_VALUES} AND Type = 'Sum' {_IN_WEATHER} GROUP BY Name"
         rows = self._connection.execute(query, ("Run Period",))
         return {name.decode(errors="replace"): total for name, total in rows}
 
     def hourly_meter(self, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Its values through the weather, and the month of each."""
+        """Return a meter's hourly values through the weather, and the month of each."""
         query = f"SELECT Value, Month {_VALUES} AND Name = ? {_IN_WEATHER} AND NOT IFNULL(WarmupFlag, 0)"
         rows = np.array(
             self._connection.execute(f"{query} ORDER BY ReportDataIndex", ("Hourly", name)).fetchall()
@@ -77,7 +77,7 @@ class Database:
         return (rows[:, 0], rows[:, 1]) if len(rows) else (np.zeros(1), np.ones(1))
 
     def table(self, report: str, name: str) -> dict[bytes, dict[str, str]]:
-        """The cells of one of EnergyPlus's tables, by folded row name and by column."""
+        """Return the cells of one of EnergyPlus's tables, by folded row name and by column."""
         query = """SELECT RowName, ColumnName, Value FROM TabularDataWithStrings
             WHERE ReportName = ? AND TableName = ?"""
         rows: dict[bytes, dict[str, str]] = {}
@@ -88,7 +88,7 @@ class Database:
         return rows
 
     def autosized(self, kind: str, name: str, field: str) -> float:
-        """0 if EnergyPlus has not sized it."""
+        """Return the size that EnergyPlus chose for a component's field, or 0 if it chose none."""
         query = "SELECT CompName, Value FROM ComponentSizes WHERE CompType LIKE ? AND Description LIKE ?"
         rows = self._connection.execute(query, (kind, f"%{field}%"))
         return next((value for component, value in rows if fold(component) == fold(name)), 0.0)

@@ -44,11 +44,11 @@ class Engine:
 
     @property
     def has_python(self) -> bool:
-        """Whether it can run Python plugins."""
+        """Tell whether the engine can run Python plugins."""
         return any((self.folder / name).is_dir() for name in ("python_lib", "python_standard_lib"))
 
     def is_of(self, version: Version) -> bool:
-        """Also for one that does not start, since the programs beside it may."""
+        """Tell whether the engine is of a version, even if it does not start: the programs beside it may."""
         if (dictionary := self.folder / "Energy+.idd").is_file():
             with dictionary.open("rb") as file:
                 return file.readline().startswith(b"!IDD_Version %d.%d." % version)
@@ -109,7 +109,7 @@ class Engine:
 
 
 def child_environment() -> dict[str, str]:
-    """A child works in another folder, and must find the same packages and cache from there."""
+    """Return the environment in which a child in another folder finds the same packages and cache."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     if cache := os.environ.get("LDFMU_CACHE_DIR"):
         environment["LDFMU_CACHE_DIR"] = str(Path(cache).absolute())
@@ -117,7 +117,7 @@ def child_environment() -> dict[str, str]:
 
 
 def find_engines() -> list[Engine]:
-    """All at hand: pip's library, those on PATH and in the usual folders, and pip's executable."""
+    """Return pip's library, the engines on PATH and in the usual folders, and then pip's executable."""
     folders = [package.parent] if (package := _folder_of(importlib.util.find_spec("pyenergyplus"))) else []
     programs = (shutil.which(_EXECUTABLE, path=folder) for folder in os.get_exec_path() if folder)
     folders += [Path(program).resolve().parent for program in programs if program]
@@ -131,7 +131,7 @@ def find_engines() -> list[Engine]:
 
 
 def installation_parents() -> list[Path]:
-    """Where EnergyPlus's installers put their folder, such as EnergyPlusV25-2-0 or EnergyPlus-25-2-0."""
+    """Return the folders in which installers put EnergyPlusV25-2-0, EnergyPlus-25-2-0 and the like."""
     home = Path(os.path.expanduser("~"))  # noqa: PTH111, since Path.home raises where there is none
     if sys.platform == "win32":
         drive = os.environ.get("SYSTEMDRIVE", "C:") + "\\"
@@ -154,7 +154,7 @@ def _is_installation(engine: Engine) -> bool:
 
 
 def find_engine(installation: str | os.PathLike[str] | None) -> Engine:
-    """The installation, given by its folder or its executable, or else the first that is at hand."""
+    """Return the installation given by its folder or its executable, or else the first at hand."""
     if installation is None:
         if not (engines := find_engines()):
             raise InputError(MISSING)
@@ -167,7 +167,7 @@ def find_engine(installation: str | os.PathLike[str] | None) -> Engine:
 
 
 def severe_errors(folder: Path) -> list[str]:
-    """The severe and fatal errors of the run in `folder`, in order, each as one line."""
+    """Return the severe and fatal errors of the run in `folder`, in order, each as one line."""
     return [
         " ".join(re.sub(r"\*\* +~~~ +\*\*", "", text).split())
         for text in _FAULT.findall(_text(folder / _LOG))
@@ -197,7 +197,7 @@ class Task(NamedTuple):
 
 
 def run_together(engine: Engine, tasks: Sequence[Task]) -> None:
-    """The first that fails stops the others."""
+    """Run several models at once, and show their progress. The first that fails stops the others."""
     with contextlib.ExitStack() as stack:
         shown = stack.enter_context(contextlib.closing(Percentage("EnergyPlus")))
         running = []

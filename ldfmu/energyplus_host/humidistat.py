@@ -18,7 +18,7 @@ _SCHEDULE_FIELDS = [
 
 
 def parse_humidistat(written: float | str | None) -> Limit | None:
-    """A percentage, OWN, or None."""
+    """Return the option --humidistat as a percentage, OWN or None."""
     text = str(written).strip()
     if written is None or text.casefold() == OWN:
         return written and OWN
@@ -35,7 +35,7 @@ def parse_humidistat(written: float | str | None) -> Limit | None:
 
 
 def own_limits(model: Model, zones: Sequence[str]) -> dict[str, str]:
-    """The schedule of the highest humidity in each zone that has a humidistat.
+    """Return the schedule of the maximum humidity in each zone that has a humidistat.
 
     One with a single schedule holds the zone at that humidity, from both sides.
     """
@@ -63,7 +63,7 @@ def zone_limits(model: Model, loop: str, zones: Sequence[str], humidistat: Limit
 
 
 def can_be_sensed(name: str) -> bool:
-    """EnergyPlus takes a sensor's key for a regular expression, and stops if it is not a valid one."""
+    """Tell whether a name can be a sensor's key, which EnergyPlus takes for a regular expression."""
     try:
         re.compile(name)
     except re.error:

@@ -66,7 +66,7 @@ class InsertionPoint:
 
     @property
     def precedes_a_coil(self) -> bool:
-        """In the outdoor air."""
+        """Tell whether the unit is in the outdoor air, and has a coil between it and the mixer."""
         return self.position == "outdoor" and fold(self.before.kind) != fold(MIXER)
 
     @property
@@ -93,12 +93,12 @@ def loop_names(model: Model) -> list[str]:
 
 
 def central_system_of(model: Model, loop: str) -> str | None:
-    """The central DOAS that feeds a loop."""
+    """Return the name of the central DOAS that feeds a loop, if one does."""
     return next((doas.name for doas in model.all(CENTRAL) if fold(loop) in map(fold, _fed_loops(doas))), None)
 
 
 def insertion_points(model: Model, name: str) -> dict[str, InsertionPoint]:
-    """By position, the better one first."""
+    """Return the places in a loop that can take a unit, by position, with the better one first."""
     if doas := model.document[CENTRAL].get(name):
         return {"outdoor": _in_central_system(model, doas)}
     loop = model.named("AirLoopHVAC", name)
@@ -141,7 +141,7 @@ def choose_point(model: Model, points: Mapping[str, InsertionPoint], position: s
 
 
 def after_outdoor_system(model: Model, loop: str) -> tuple[Any, int]:
-    """The loop's first branch, and the index on it after the outdoor-air system; 0 if there is none."""
+    """Return the loop's first branch, and the index on it after the outdoor-air system, or else 0."""
     branches = model.named("BranchList", model.named("AirLoopHVAC", loop).branch_list_name).branches
     branch = model.named("Branch", branches[0].branch_name if len(branches) else None)
     kinds = [fold(component.component_object_type) for component in branch.components]
@@ -160,7 +160,7 @@ def listed_components(model: Model, equipment_list: str) -> list[Component]:
 
 
 def entry_of(model: Model, component: Component) -> Any:
-    """A model may write a type in any case."""
+    """Return the model's object for a component, whose type may be written in any case."""
     kind = next((kind for kind in model.document if fold(kind) == fold(component.kind)), component.kind)
     return model.named(kind, component.name)
 
@@ -215,7 +215,7 @@ def _in_list(
 
 
 def _at_own_mixer(model: Model, loop: Any, branch: Any) -> InsertionPoint | None:
-    """For a packaged unit that holds its mixer, and takes outdoor air straight from a node."""
+    """Return the intake of a packaged unit that holds its mixer and takes outdoor air from a node."""
     for each in branch.components:
         unit = Component(each.component_object_type, each.component_name)
         for name in filter(None, map(entry_of(model, unit).data.get, _OWN_MIXER_FIELDS)):
@@ -233,7 +233,7 @@ def _at_own_mixer(model: Model, loop: Any, branch: Any) -> InsertionPoint | None
 
 
 def _node(model: Model, component: Component, end: str) -> str:
-    """The "inlet" or "outlet" node of the outdoor air; "" for a component that is not known."""
+    """Return a component's "inlet" or "outlet" node for outdoor air, or "" if its type is not known."""
     entry = entry_of(model, component)
     if name := entry.data.get("heat_exchanger_name"):  # a coil whose air passes an exchanger both ways
         exchanger = entry_of(model, Component(entry.heat_exchanger_object_type, name))
@@ -247,7 +247,7 @@ def _node(model: Model, component: Component, end: str) -> str:
 
 
 def _stream_to(model: Model, node: str, listed: Sequence[Component]) -> list[Component]:
-    """The components that the air passes on its way to a node. A list need not be in that order."""
+    """Return the components that the air passes on its way to a node. A list need not be in that order."""
     by_outlet = {fold(_node(model, component, "outlet")): component for component in listed}
     stream: list[Component] = []
     while node and (component := by_outlet.pop(fold(node), None)):
@@ -263,7 +263,7 @@ def _cools(model: Model, component: Component) -> bool:
 
 
 def has_cooling_coil(model: Model, point: InsertionPoint) -> bool:
-    """Whether the unit comes straight before one."""
+    """Tell whether a unit at this point comes straight before a cooling coil."""
     return _cools(model, point.before)
 
 
@@ -273,7 +273,7 @@ def _recovery_exhaust(model: Model, upstream: Sequence[Component]) -> str:
 
 
 def _relief_after(model: Model, node: object, listed: Sequence[Component]) -> str:
-    """The node at which the relief air from `node` has passed the listed heat exchangers."""
+    """Return the node at which the relief air from `node` has passed the listed heat exchangers."""
     onward = {
         fold(data[f"{side}_air_inlet_node_name"]): data.get(f"{side}_air_outlet_node_name")
         for data in (entry_of(model, component).data for component in listed)
@@ -300,7 +300,7 @@ def _minimum_outdoor_flows(model: Model, loops: Sequence[str]) -> tuple[DesignFl
 
 
 class Nodes(NamedTuple):
-    """Of the helper objects that unit/mounting.idf.jinja writes; "" for one that is not needed."""
+    """The nodes of the helper objects that the unit's templates write. One that is not needed is ""."""
 
     marker_outlet: str = ""
     sensor_inlet: str = ""
@@ -353,7 +353,7 @@ def _write_list(model: Model, name: str, listed: Sequence[Component]) -> None:
 
 
 def _redirect(model: Model, old: str, new: str) -> None:
-    """Only the next component, its parts and its controls call a node an inlet."""
+    """Rename an air inlet. Only the next component, its parts and its controls call a node an inlet."""
     for entry in model.document.all_objects:
         for field, value in list(entry.data.items()):
             is_inlet = "inlet_node" in field or field == "outdoor_air_stream_node_name"

@@ -98,7 +98,7 @@ class Model:
             self.document.removeidfobject(period)
 
     def run_only_design_days(self) -> None:
-        """A model that has none runs its first day instead."""
+        """Make the model run its design days alone, or its first day if it has none."""
         if any(self.all(f"SizingPeriod:{kind}") for kind in _SIZING_PERIODS):
             control = (self.all("SimulationControl") or [self.document.add("SimulationControl")])[0]
             control.run_simulation_for_sizing_periods = "Yes"
@@ -110,7 +110,7 @@ class Model:
         period.end_year = period.begin_year or ""
 
     def file_names(self) -> Iterator[tuple[str, Any, str, str]]:
-        """The type, the object, the field and its value, wherever the model names a file."""
+        """Yield the type, the object, the field and its value, wherever the model names a file."""
         for kind, field in _FILE_FIELDS.items():
             blank = _WINDOW_FILE if kind == "Construction:WindowDataFile" else ""
             for entry in self.all(kind) if kind in self.document else ():
@@ -118,7 +118,7 @@ class Model:
                     yield kind, entry, field, written
 
     def plugin_folders(self) -> list[Path]:
-        """Where the model asks EnergyPlus to look for Python modules."""
+        """Return the folders in which the model asks EnergyPlus to look for Python modules."""
         groups = [
             g for paths in self.all("PythonPlugin:SearchPaths") for g in paths.get("py_search_paths") or ()
         ]
@@ -126,7 +126,7 @@ class Model:
         return [self.path.parent / folder.replace("\\", "/") for folder in written if folder]
 
     def files(self, folder: Path, name: str = MODEL) -> dict[Path, bytes | str]:
-        """The model and the files that it names, for `folder`. This ends the editing."""
+        """Return the model and the files that it names, by path in `folder`. This ends the editing."""
         import idfkit
 
         copies: dict[Path, str] = {}
@@ -145,7 +145,7 @@ class Model:
 
 
 def fold(name: object) -> bytes:
-    """A name as EnergyPlus compares it. It puts bytes in upper case as if they were Latin-1."""
+    """Return a name as EnergyPlus compares it, which puts bytes in upper case as if they were Latin-1."""
     raw = name if isinstance(name, bytes) else str(name or "").encode()
     return bytes(byte & ~0x20 if byte >= 0xE0 else byte for byte in raw.strip().upper())
 

@@ -46,7 +46,7 @@ def find_water_loop(model: Model, side: WaterSide, name: str) -> WaterLoop:
 
 
 def add_demand_branch(model: Model, loop: WaterLoop, branch: str) -> None:
-    """In parallel with the loop's other loads. The Branch itself is in unit/plant.idf.jinja."""
+    """List a branch in parallel with the loop's other loads. The unit's templates write the Branch."""
     branches, splitter, mixer = _demand_side(model, loop)
     branches.insert(len(branches) - 2, branch_name=branch)
     # First, since EnergyPlus wants a bypass last.
@@ -55,7 +55,7 @@ def add_demand_branch(model: Model, loop: WaterLoop, branch: str) -> None:
 
 
 def _demand_side(model: Model, loop: WaterLoop) -> tuple[Any, Any, Any]:
-    """Its branches, its splitter and its mixer."""
+    """Return the branches, the splitter and the mixer of a loop's demand side."""
     entry, start = model.named(loop.kind, loop.name), _KINDS[loop.kind]
     if not (name := entry.get(f"{start}demand_side_connector_list_name")):
         raise model.error(f"the demand side of {loop.name!r} has no splitter for the unit's branch")

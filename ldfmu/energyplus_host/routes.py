@@ -47,7 +47,7 @@ class Job:
     notes: list[str]  # the cautions so far
 
     def model(self) -> Model:
-        """A fresh copy to edit."""
+        """Return a fresh copy of the model to edit, which runs through the weather."""
         model = self.source.model()
         model.use_weather()
         return model
@@ -65,7 +65,7 @@ class Job:
 def for_each_loop(
     loops: Sequence[str], work: Callable[[str], Result], notes: list[str], *, lenient: bool
 ) -> dict[str, Result]:
-    """If `lenient`, a loop that is refused is only noted, unless all are."""
+    """Return `work`'s result for each loop. If `lenient`, a refused loop is only noted, unless all are."""
     results, refusals = {}, {}
     for name in loops:
         try:
@@ -81,7 +81,7 @@ def for_each_loop(
 
 
 def fmu_platforms() -> list[str]:
-    """Linux and Windows, or this machine alone where there is no cross-compiler."""
+    """Return Linux and Windows, or this machine's platform alone if there is no cross-compiler."""
     platforms = []
     for platform in ("linux64", "win64"):
         try:
@@ -99,7 +99,7 @@ def _zones(plans: Sequence[Plan]) -> list[str]:
 
 
 def _add_units(model: Model, plans: Sequence[Plan], survey: Survey, driver: Driver) -> list[Resizing]:
-    """Returns what became of each one's cooling coils."""
+    """Add each plan's unit to the model, and return what became of its cooling coils."""
     treat = coil_sizing.by_yardstick if driver == "yardstick" else coil_sizing.by_desiccant
     resized = [coil_sizing.resize_coils(model, plan, survey, treat) for plan in plans]
     for plan, resizing in zip(plans, resized, strict=True):
@@ -131,7 +131,7 @@ def _summary_head(route: str, plans: Sequence[Plan], resized: Sequence[Resizing]
 
 
 def _records(job: Job, plans: Sequence[Plan]) -> Files:
-    """Each unit's sizes, and the changes to the copy."""
+    """Return the files that record each unit's sizes and the changes to the copy."""
     files: Files = {
         job.out / plan.names.file(_SIZED_CASE, ".toml"): case_text(plan.case, with_defaults=False)
         for plan in plans
@@ -140,8 +140,9 @@ def _records(job: Job, plans: Sequence[Plan]) -> Files:
 
 
 def write_for_fmu(job: Job, plans: Sequence[Plan], survey: Survey, platforms: list[str]) -> dict[str, Any]:
-    """EnergyPlus counts a later run period's warm-up against an FMU's stop time, frees the FMU too soon and
-    crashes. So each run period gets a model of its own.
+    """Write the FMUs and a model that imports them for each run period, and return the summary.
+
+    EnergyPlus counts a later run period's warm-up against an FMU's stop time, frees it too soon and crashes.
     """
     count = len(job.model().all("RunPeriod"))
     names = [MODEL, *(f"in-{number}.idf" for number in range(2, count + 1))]

@@ -14,7 +14,7 @@ from ldfmu.properties.water import ZERO_CELSIUS
 COIL_REPORT = "CoilSizingDetails"
 _FLOW, _HUMIDITY = "System Node Mass Flow Rate", "System Node Humidity Ratio"
 _OUTDOOR_HUMIDITY = "Site Outdoor Air Humidity Ratio"
-_LEAST_DIFFERENCE = 0.001  # kg/kg between outdoor and exhaust air, from which recovery can be told
+_MIN_DIFFERENCE = 0.001  # kg/kg between outdoor and exhaust air, from which recovery can be told
 _UNKNOWN = -999.0  # in EnergyPlus's tables
 
 
@@ -34,7 +34,7 @@ class Coil(NamedTuple):
 
 
 def cooling_coils(database: Database) -> dict[bytes, Coil]:
-    """By folded name."""
+    """Return the cooling coils of a run as they were sized, by folded name."""
 
     def coil(row: Mapping[str, str]) -> Coil:
         def number(column: str) -> float:
@@ -82,7 +82,7 @@ def prepare_survey(model: Model, points: Iterable[InsertionPoint]) -> None:
 
 
 class Survey:
-    """Its results. `density` [kg/m3] is that of the air in which the model counts volume flows."""
+    """The design days' results. The model counts volume flows in air of `density` [kg/m3]."""
 
     def __init__(self, model: Model, folder: Path, density: float) -> None:
         self._model, self._folder, self.density = model, folder, density
@@ -100,15 +100,15 @@ class Survey:
         }
 
     def peak_flow(self, point: InsertionPoint) -> float:
-        """[kg/s] on the design days."""
+        """Return the peak air flow [kg/s] at the point on the design days."""
         return float(self._flows[fold(point.inlet)].max())
 
     def peak_exhaust(self, point: InsertionPoint) -> float:
-        """[kg/s] of the air that leaves the loop, on the design days."""
+        """Return the peak flow [kg/s] of the air that leaves the loop on the design days."""
         return float(self._flows[fold(point.relief)].max()) if point.relief else 0.0
 
     def size_of(self, owner: Component, field: str) -> float:
-        """As the model gives it, or as EnergyPlus has sized it; else 0."""
+        """Return a field's value as the model gives it, or as EnergyPlus has sized it, or else 0."""
         given = entry_of(self._model, owner).data.get(field.lower().replace(" ", "_"))
         if isinstance(given, int | float):
             return given
@@ -116,17 +116,17 @@ class Survey:
             return database.autosized(*owner, field)
 
     def design_flow(self, point: InsertionPoint) -> float:
-        """[kg/s]: the model's, or the peak where its controls ask for more."""
+        """Return the model's design flow [kg/s] at the point, or the peak if its controls ask for more."""
         volume = sum(self.size_of(owner, field) for owner, field in point.design_flows)
         return max(self.peak_flow(point), volume * self.density)
 
     def recovered_share(self, point: InsertionPoint) -> float | None:
-        """How far recovery takes the air's humidity towards the exhaust's; None if no day shows it."""
+        """Return how far recovery takes the humidity towards the exhaust's, or None if no day shows it."""
         if not point.recovery_exhaust:
             return 0.0
         flow, inlet = self._flows[fold(point.inlet)], self._humidity[fold(point.inlet)]
         difference = self._outdoor_w - self._humidity[fold(point.recovery_exhaust)]
-        humid = (difference > _LEAST_DIFFERENCE) & (flow > 0.5 * flow.max())
+        humid = (difference > _MIN_DIFFERENCE) & (flow > 0.5 * flow.max())
         if not humid.any():
             return None
         share = (flow * (self._outdoor_w - inlet))[humid].sum() / (flow * difference)[humid].sum()

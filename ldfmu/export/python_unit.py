@@ -25,7 +25,7 @@ class {name}(Slave):
 
 
 def python_unit(unit: Unit, starts: Mapping[str, float]) -> bytes:
-    """The bytes of the .fmu file."""
+    """Return the bytes of a .fmu file that runs on pythonfmu."""
     module = f"ldfmu_slave_{unit.name}"
     # By name, so that the unit still runs when a later ldfmu has moved its variables.
     variables = {v.name: [v.reference, starts.get(v.name, v.start)] for v in unit.variables}

@@ -41,12 +41,12 @@ _SCALARS = struct.Struct("<??qdd")
 
 
 def take_failure() -> BaseException | None:
-    """For a host in this process: the exception behind this thread's last FMI call that failed."""
+    """Return, to a host in this process, the exception behind this thread's last failed FMI call."""
     return vars(_thread).pop("failure", None)
 
 
 def _fmi_call(method: Method) -> Method:
-    """Marks what the library calls.
+    """Mark a method that pythonfmu's library calls, so that the instance survives its failure.
 
     An exception is the only way to make such a call fail, and the library answers it with fmi2Fatal. It
     also drops its references to the class, the instance and the log queue, yet goes on using them.
@@ -132,7 +132,7 @@ class Slave(Fmi2Slave):
         return code
 
     def _compute(self, action: int, duration: float = 0.0) -> int:
-        """Returns the kernel's error code."""
+        """Call the kernel, log any new status bits, and return the kernel's error code."""
         if code := self._call_kernel(self._values, action, duration):
             return code
         self._stale = False
@@ -143,14 +143,14 @@ class Slave(Fmi2Slave):
         return 0
 
     def _error(self, code: int) -> InputError | NoSolution:
-        """An input that is at fault goes back to the value last accepted. The others stay as set."""
+        """Return a code's error, and put an input that is at fault back to its last accepted value."""
         error, index = self._unit.error(code, self._values), code % protocol.MOST_VARIABLES
         if self._stepping and self._stale:
             self._values[index] = self._accepted[index]
         return error
 
     def _evaluated_for(self, vrs: list[int]) -> Array:
-        """An array in which these variables are up to date, whatever the inputs that do not reach them."""
+        """Return an array in which these variables are current, despite inputs that do not reach them."""
         action = protocol.EVALUATE if self._stepping else protocol.INITIALISE
         if not self._compute(action):
             return self._values
@@ -194,7 +194,7 @@ class Slave(Fmi2Slave):
 
     @_fmi_call
     def get_integer(self, vrs: list[int]) -> list[int]:
-        """A step's status bits last until the next step."""
+        """Return integer variables. A step's status bits last until the next step."""
         return [
             int(value) | (self._step_status if self._variables[reference].name == "status" else 0)
             for reference, value in zip(vrs, self._read(vrs), strict=True)
@@ -260,5 +260,5 @@ class Slave(Fmi2Slave):
 
     @staticmethod
     def _fmu_state_from_bytes(state: bytes) -> bytes:
-        """Checked only when it is set: from here, a failure could not keep the instance alive."""
+        """Return the state, to be checked when it is set: a failure here would end the instance."""
         return state

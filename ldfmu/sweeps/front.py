@@ -14,7 +14,7 @@ from ldfmu.variables.table import Variable
 Table = Mapping[str, list[Any]]
 
 _COLOURS = ("#1f5fa8", "#d9772b", "#12857a", "#b8322a", "#7a4fa3", "#8a6d1f", "#c2569b", "#56626f")
-_MOST_IN_SVG = 5000  # points; more are drawn with WebGL
+_MAX_IN_SVG = 5000  # points; more are drawn with WebGL
 
 
 def _sound(table: Table, rows: range) -> list[int]:
@@ -28,7 +28,7 @@ def _possible(table: Table, rows: list[int]) -> list[int]:
 
 
 def unbeaten(table: Table, rows: range) -> list[int]:
-    """The cases that no other betters in cost or unmet hours without being worse in the other, by hours."""
+    """Return the cases that no other betters in cost or unmet hours and at least equals in the other."""
     front, last = [], (math.inf, math.inf)
     rivals = _possible(table, _sound(table, rows))
     scores = {row: (table["duty_missed_hours"][row], table["annual_cost"][row]) for row in rivals}
@@ -59,7 +59,7 @@ def page(table: Table, varied: Mapping[str, Variable], sites: Sequence[range]) -
         place = html.escape(table["place"][sites[site][0]], quote=False)
         lines = [[f"Case {row + 1}", *map(" = ".join, zip(varied, values(row), strict=True))] for row in rows]
         return {
-            "type": "scatter" if len(table["case"]) <= _MOST_IN_SVG else "scattergl",
+            "type": "scatter" if len(table["case"]) <= _MAX_IN_SVG else "scattergl",
             "name": place,
             "legendgroup": str(site),
             "x": [table["duty_missed_hours"][row] for row in rows],

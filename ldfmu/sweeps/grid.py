@@ -66,16 +66,16 @@ class Grid:
         return [site.path for site in self._sites if isinstance(site.path, Path)]
 
     def site_rows(self) -> list[range]:
-        """The rows in the table of each weather file's cases."""
+        """Return the rows in the table of each weather file's cases."""
         return [range(first, first + self._per_site) for first in range(0, len(self), self._per_site)]
 
     def shown(self, case: Case) -> dict[str, float | str]:
-        """The varied values of one case: numbers in SI units, choices by name."""
+        """Return the varied values of one case, with numbers in SI units and choices by name."""
         return {name: case.chosen(name) if case.variables[name].choices else case[name] for name in self.axes}
 
 
 def grid_of(base: Case, vary: Mapping[str, Any], weather: WeatherFile | Iterable[WeatherFile]) -> Grid:
-    """Refuses all that is wrong by itself. Values that do not go together fail as single cases."""
+    """Return the grid, refusing all that is wrong by itself. Values that clash fail as single cases."""
     written: dict[str, list[Any]] = {}
     for key, values in vary.items():
         name = varied_key(base, key, written)
@@ -94,7 +94,7 @@ def grid_of(base: Case, vary: Mapping[str, Any], weather: WeatherFile | Iterable
 
 
 def varied_key(base: Case, key: str, earlier: Collection[str]) -> str:
-    """Its own spelling."""
+    """Return a key's own spelling, or raise InputError if it cannot be varied."""
     name = base.known_key(key)
     if name not in base.variables:
         way = "give the weather files with --weather" if name == "weather" else "give it in the case"
@@ -121,7 +121,7 @@ def _list_values(variable: Variable, values: Any) -> list[Any]:
 
 
 def parse_values(variable: Variable, text: str) -> Iterator[str]:
-    """The values in "60,70:90:10 degC". One without a unit takes the next unit that follows."""
+    """Yield the values in text such as "60,70:90:10 degC". One without a unit takes the next unit."""
     waiting: list[str] = []
     items = [item.strip() for item in text.split(";" if ";" in text else ",")]
     for item in filter(None, items):

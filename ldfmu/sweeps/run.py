@@ -98,7 +98,7 @@ def _caution_lines(table: Mapping[str, list[Any]]) -> list[str]:
 
 
 def _run_missing(grid: Grid, store: Store, workers: Workers) -> dict[str, str]:
-    """Returns the errors by key. They are not stored, so the next run tries those cases again."""
+    """Run the cases that are not stored, and return the errors by key. The next run tries those again."""
     keys = {point.key for point in grid}
     missing = {key for key in keys if key not in store}
     if len(missing) < len(keys):

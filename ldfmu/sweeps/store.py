@@ -32,7 +32,7 @@ class Store:
 
 @contextlib.contextmanager
 def opened_store(path: Path | None) -> Iterator[Store]:
-    """Without a path, the store is a temporary one."""
+    """Open the store at `path`, or a temporary one if there is no path."""
     try:
         if path:
             path.parent.mkdir(parents=True, exist_ok=True)

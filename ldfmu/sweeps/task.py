@@ -40,7 +40,7 @@ Runner = Callable[[Iterator[Task], int], Iterator[tuple[str, Outcome]]]
 
 @functools.cache
 def code_version() -> str:
-    """The version with a hash of the source, since an edited checkout keeps its version."""
+    """Return the version with a hash of the source, since an edited checkout keeps its version."""
     digest = hashlib.sha256()
     for source in sorted(Path(ldfmu.__file__).parent.rglob("*.py"), key=Path.as_posix):
         digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
@@ -56,7 +56,7 @@ def digest_of(weather: Weather) -> str:
 
 
 def key_of(case: Case, weather_digest: str) -> str:
-    """The same only for the same values, weather and code."""
+    """Return a key that is the same only for the same values, weather and code."""
     # Rounded, as "35 %" and 0.35 differ in the last bit.
     rounded = [f"{name}={value:.14g}" for name, value in sorted(case.given.items())]
     identity = " ".join([code_version(), case.system_name, *case.baselines, weather_digest, *rounded])
@@ -64,7 +64,7 @@ def key_of(case: Case, weather_digest: str) -> str:
 
 
 def one_per_kernel(cases: Iterable[Case]) -> list[Case]:
-    """A few of the cases, which between them call for every kernel that all need."""
+    """Return a few of the cases, which between them call for every kernel that all need."""
     return list({_kernel_and_starts(case)[0]: case for case in cases}.values())
 
 

@@ -61,7 +61,7 @@ def _without_files(case: Case) -> Case:
 
 @contextlib.contextmanager
 def _on_processes(samples: list[Case], jobs: int | None) -> Iterator[Runner]:
-    """The workers start when they are needed, and serve one batch of tasks after another.
+    """Give a runner whose workers start when they are needed, and serve one batch after another.
 
     The first compiles what `samples` need before the others start. So this process never loads a kernel.
     """
@@ -103,7 +103,7 @@ def _on_processes(samples: list[Case], jobs: int | None) -> Iterator[Runner]:
 
 
 def cores() -> int:
-    """Those that this process may use, which in a batch job is not all."""
+    """Return the number of cores that this process may use, which in a batch job is not all."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -118,7 +118,7 @@ def _start(workers: dict[Any, BaseProcess], samples: list[Case]) -> None:
 
 @contextlib.contextmanager
 def _ctrl_c_ignored() -> Iterator[None]:
-    """A child inherits this, and so prints no traceback if Ctrl-C comes during its imports."""
+    """Ignore Ctrl-C. A child inherits that, and so prints no traceback if it comes during its imports."""
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(ValueError):  # off the main thread
             before = signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -34,7 +34,7 @@ from ldfmu.errors import InputError
 
 
 def convert(path: Path, objects: list[IdfObject], target: Version) -> tuple[list[IdfObject], list[str]]:
-    """The objects in the version `target`, and the changes. Those that need none keep their text."""
+    """Return the objects in the version `target`, and the changes. Unchanged objects keep their text."""
     if (version := version_of(path, objects)) == target:
         return objects, []
     _check_range(path, version, target)
@@ -113,7 +113,7 @@ def _rename_choices(draft: Draft, kind: str | None, field: str, names: Mapping[s
 
 
 def _rename_outputs(draft: Draft, names: Mapping[str, str], patterns: Iterable[tuple[str, str]]) -> None:
-    """Meters and output variables, wherever the model asks for one."""
+    """Rename meters and output variables, wherever the model asks for one."""
     renamed = {old.upper(): new for old, new in names.items()}
     own = {entry.name.upper() for entry in draft.all(*OWN_OUTPUTS)}
     for entry in draft.all(*OUTPUT_FIELDS):
@@ -148,7 +148,7 @@ def _write(draft: Draft, entry: Entry) -> IdfObject:
 
 
 def _drop_surplus(draft: Draft, entry: Entry, layout: Layout) -> None:
-    """A field that the other version lacks may go only if it says nothing new."""
+    """Drop the fields that the other version lacks. Refuse one whose value would be lost."""
     surplus = [cell for name, cell in entry.cells.items() if name not in layout.fields]
     if not layout.repeated:
         surplus += [cell for _, cell in entry.repeated]

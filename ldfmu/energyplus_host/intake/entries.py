@@ -47,7 +47,7 @@ class Entry:
         return self["name"]
 
     def __getitem__(self, name: str) -> str:
-        """The field's value, or its default."""
+        """Return the field's value, or its default."""
         return self.cells[name].value if name in self.cells else ""
 
     def __setitem__(self, name: str, value: object) -> None:
@@ -76,7 +76,7 @@ class Draft:
         return next((entry for entry in self.all(*kinds) if entry.name.upper() == name.upper()), None)
 
     def add(self, kind: str, name: str, **fields: object) -> Entry:
-        """A new object. Its name gets a number if the model already uses it."""
+        """Add an object and return it. Its name gets a number if the model already uses it."""
         family = ("Curve:", "Table:") if kind.startswith("Curve:") else kind
         taken = {entry.name.upper() for entry in self.entries if entry.kind.startswith(family)}
         free, number = name, 1

@@ -1,4 +1,7 @@
-"""epJSON as IDF objects of the same version."""
+"""epJSON as IDF objects of the same version.
+
+idfkit's reader would drop an unknown field or a repeated object without a word, and let a comma split a name.
+"""
 
 import json
 from pathlib import Path

@@ -8,7 +8,7 @@ from ldfmu.energyplus_host.model import Model
 
 
 def find_file(written: str, folders: Sequence[Path]) -> Path | None:
-    """As Windows would find it from one of the folders, or else by its bare name."""
+    """Return the file as Windows would find it from one of the folders, or else by its bare name."""
     relative = Path(written.replace("\\", "/"))
     tries = (folder / name for name in (relative, PureWindowsPath(written).name) for folder in folders)
     return next((found for path in tries if (found := _ignoring_case(path)) and found.is_file()), None)
@@ -29,7 +29,7 @@ def _ignoring_case(path: Path) -> Path | None:
 
 
 def data_files(model: Model, folders: Sequence[Path]) -> tuple[dict[str, Path], list[str]]:
-    """Each file by its name in the model, and a sentence for each that is not where the model says."""
+    """Return each file by its name in the model, and a sentence for each that was found elsewhere."""
     found: dict[str, Path] = {}
     changes = []
     for kind, entry, _, written in model.file_names():
@@ -45,7 +45,7 @@ def data_files(model: Model, folders: Sequence[Path]) -> tuple[dict[str, Path], 
 
 
 def plugin_files(model: Model, folders: Sequence[Path]) -> dict[str, Path]:
-    """The plugins' modules and those of the user's that they import, by their paths in a run's folder."""
+    """Return the plugins' modules and the user's modules that they import, by path in a run's folder."""
     folders = [*folders, *model.plugin_folders()]
     found: dict[str, Path] = {}
     for plugin in model.all("PythonPlugin:Instance"):
@@ -65,7 +65,7 @@ def plugin_files(model: Model, folders: Sequence[Path]) -> dict[str, Path]:
 
 
 def _module_files(module: str, folders: Sequence[Path]) -> Iterator[tuple[str, Path]]:
-    """The module's file, or all of its package."""
+    """Yield the relative name and the path of a module's file, or of each file of its package."""
     top = module.partition(".")[0]
     for folder in folders:
         files = [folder / f"{top}.py"] if (folder / f"{top}.py").is_file() else []

@@ -37,7 +37,7 @@ class IdfObject:
 
 
 def split_objects(path: Path | str, text: str) -> list[IdfObject]:
-    """`path` names the text in messages."""
+    """Return the objects of an IDF text, which needs no schema. `path` names the text in messages."""
     bare = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
     objects, start, line, counted = [], 0, 1, 0
     while (stop := bare.find(";", start)) >= 0:
@@ -59,7 +59,7 @@ def split_objects(path: Path | str, text: str) -> list[IdfObject]:
 
 
 def join_objects(objects: Iterable[IdfObject]) -> str:
-    """No two objects share a line, which idfkit would write twice."""
+    """Return IDF text in which no two objects share a line, which idfkit would write twice."""
     return "".join(each.preamble + each.text for each in objects)
 
 
@@ -77,7 +77,7 @@ def version_of(path: Path, objects: Iterable[IdfObject]) -> Version:
 
 
 def parse_version(path: Path, written: Sequence[str]) -> Version:
-    """The version that a model's Version objects give."""
+    """Return the version that a model's Version objects give."""
     if not written:
         raise InputError(f"{path}: not an EnergyPlus model, since it has no Version object")
     if len(written) > 1:
@@ -98,7 +98,7 @@ class Layout:
 
 
 def schema_versions() -> dict[Version, tuple[int, int, int]]:
-    """The versions that have a schema, each with its release."""
+    """Return the versions that have a schema, each with its full release number."""
     try:
         import idfkit
     except ImportError:
@@ -108,7 +108,7 @@ def schema_versions() -> dict[Version, tuple[int, int, int]]:
 
 @functools.cache
 def layout_of(version: Version, kind: str) -> Layout | None:
-    """None if that version has no such type. Capitals do not matter."""
+    """Return the fields of a type, written in any case, or None if that version has no such type."""
     import idfkit
 
     schema = idfkit.get_schema(schema_versions()[version])
@@ -136,7 +136,7 @@ def known_layout(where: object, version: Version, kind: str) -> Layout:
 
 
 def check_objects(origin: str, objects: list[IdfObject], version: Version) -> list[IdfObject]:
-    """The objects without surplus commas. Raises InputError for one that its own version cannot read."""
+    """Return the objects without surplus commas. Raise InputError for one that its version cannot read."""
     if version not in schema_versions():
         return objects
     checked = []
@@ -165,7 +165,7 @@ def default_of(spec: Spec) -> str:
 
 
 def allows(spec: Spec, text: str) -> bool:
-    """Whether a field takes this word or this kind of value. Ranges are left to EnergyPlus."""
+    """Tell whether a field takes this word or this kind of value. Ranges are left to EnergyPlus."""
     for branch in spec.get("anyOf", [spec]):
         if "enum" in branch:
             if any(same_value(text, str(choice)) for choice in branch["enum"]):

@@ -45,7 +45,7 @@ def has_macros(text: str) -> bool:
 
 
 def expand_macros(path: Path, text: str, engines: Sequence[Engine]) -> tuple[str, list[Path]]:
-    """The text without macros, and the files that it includes."""
+    """Return the text without macros, and the files that it includes."""
     program = find_program("EPMacro", engines, f"{path}: its ## macros take EPMacro")
     lines, included = _lines(path, text, 0), []
     with scratch_folder() as folder:
@@ -86,7 +86,7 @@ def _marked(index: int, line: _Line) -> str:
 
 
 def _first_include(expanded: str, lines: Sequence[_Line]) -> tuple[int, str] | None:
-    """Its index in `lines`, and the file's name with the prefix in force."""
+    """Return the first ##include's index in `lines`, and its file's name with the prefix in force."""
     prefix, includes = "", []
     for directive, index, written in _MARK.findall(expanded):
         name = written.strip().strip('"').strip()

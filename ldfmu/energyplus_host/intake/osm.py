@@ -35,7 +35,7 @@ def is_osm(text: str) -> bool:
 
 
 def data_folders(path: Path) -> list[Path]:
-    """Where OpenStudio's application and its workflows keep a model's weather and schedule files."""
+    """Return the folders in which OpenStudio keeps a model's weather and schedule files."""
     here, companion = path.parent, path.with_suffix("")
     return [
         here,
@@ -80,7 +80,7 @@ def translate_osm(path: Path, text: str) -> Translation:
 
 
 def _external_files(path: Path, text: str, folders: Sequence[Path]) -> dict[str, Path]:
-    """By name. For one that it cannot find, OpenStudio would leave the field blank without a word."""
+    """Return the model's data files by name. OpenStudio would silently leave out a missing one."""
     found = {}
     for each in split_objects(path, text):
         if each.is_a("OS:External:File") and len(each.values) > 2:
@@ -96,7 +96,7 @@ def _external_files(path: Path, text: str, folders: Sequence[Path]) -> dict[str,
 
 
 def _grouped(opening: str, messages: Iterable[str]) -> list[str]:
-    """Messages that differ only in the names that they quote are counted together."""
+    """Return the messages as sentences, counting together those that differ only in names and numbers."""
     alike = defaultdict(list)
     for message in messages:
         alike[re.sub(r"'[^']*'|\"[^\"]*\"|\d+", "", message)].append(" ".join(message.split()).rstrip("."))

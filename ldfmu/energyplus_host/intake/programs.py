@@ -1,7 +1,7 @@
 """Running the small programs that come with EnergyPlus, each in a temporary folder.
 
 ExpandObjects expands HVACTemplate objects, and the Transition programs of the user's own installations
-upgrade a model. idfkit's calls of them take no name beyond Latin-1, and lose the programs' own messages.
+upgrade a model. idfkit's calls of them take no name beyond Latin-1, and no model before 8.9.
 """
 
 import contextlib
@@ -69,7 +69,7 @@ def find_program(name: str, engines: Iterable[Engine], need: str) -> Path:
 def run_program(
     path: Path, program: Path, folder: Path, output: str, arguments: Sequence[str] = (), **options: Any
 ) -> str:
-    """The text of the file `output` that the program writes into `folder`. `path` is the model."""
+    """Run a program in `folder`, and return the text of its file `output`. `path` is the model."""
     if not os.access(program, os.X_OK):  # as EPMacro is in its wheel
         program = Path(shutil.copy(program, folder))
         program.chmod(0o700)
@@ -94,7 +94,7 @@ def run_program(
 
 
 def _preprocessor_warnings(path: Path, objects: Iterable[IdfObject]) -> list[str]:
-    """The warnings that a program has left in the model. Raises InputError for anything graver."""
+    """Return the warnings that a program left in the model. Raise InputError for anything graver."""
     warnings = []
     for each in objects:
         if each.is_a("Output:PreprocessorMessage") and len(each.values) > 2:
@@ -116,7 +116,7 @@ def refuse_other_preprocessors(path: Path, objects: Sequence[IdfObject]) -> None
 def expand_templates(
     path: Path, objects: list[IdfObject], version: Version, engines: Sequence[Engine]
 ) -> tuple[list[IdfObject], list[str]]:
-    """The objects without templates, and the changes. ExpandObjects must be of the objects' version."""
+    """Return the objects without templates, and the changes. ExpandObjects must be of their version."""
     count = sum(map(_is_template, objects))
     if not count:
         return objects, []
@@ -151,7 +151,7 @@ def _padded(path: Path, each: IdfObject, version: Version) -> IdfObject:
 def run_transitions(
     path: Path, objects: list[IdfObject], target: Version, engines: Sequence[Engine]
 ) -> tuple[list[IdfObject], list[str]]:
-    """The objects, as far towards `target` as there are programs for, and the changes."""
+    """Upgrade as far towards `target` as there are programs for. Return the objects and the changes."""
     steps, first = _steps(engines), version_of(path, objects)
     version, upgraded = first, objects
     failures = []
@@ -179,7 +179,7 @@ def run_transitions(
 def _run_step(
     path: Path, objects: list[IdfObject], reached: Version, program: Path, companions: Sequence[str]
 ) -> list[IdfObject]:
-    """The program reads its dictionaries from the working folder, and rewrites the model in place."""
+    """Run one Transition program, which reads its dictionaries from its folder and rewrites the model."""
     with scratch_folder() as folder:
         for name in companions:
             if program.with_name(name).is_file():
@@ -204,7 +204,7 @@ def _steps(engines: Sequence[Engine]) -> dict[Version, _Step]:
 
 
 def _differences(before: Sequence[IdfObject], after: Sequence[IdfObject]) -> list[str]:
-    """By type, how many objects the programs rewrote, added and removed."""
+    """Return sentences that count, by type, the objects that the programs rewrote, added and removed."""
 
     def contents(objects: Sequence[IdfObject]) -> Counter[tuple[object, ...]]:
         return Counter(

@@ -17,7 +17,7 @@ OLDEST = (9, 4)
 
 @dataclass(frozen=True)
 class Release:
-    """Names map from the release before to this one. They serve in both directions."""
+    """One release's changes. Names map from the release before to this one, and serve both ways."""
 
     version: Version
     fields: Sequence[tuple[Sequence[str], Mapping[str, str]]] = ()  # types, and their renamed fields

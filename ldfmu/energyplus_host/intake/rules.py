@@ -95,7 +95,7 @@ def _move_namesakes(entry: Entry, new: Entry) -> None:
 
 
 def make_heat_pump_curves(draft: Draft) -> None:
-    """Each set of coefficients becomes a linear curve, with limits that never bind."""
+    """Turn each set of a heat pump's coefficients into a linear curve, with limits that never bind."""
     for entry in draft.all(*_EQUATION_FITS):
         for stem in [name.removesuffix("_coefficient_1") for name in entry.cells if name.endswith("ient_1")]:
             values = [entry.take(name) for name in list(entry.cells) if name.startswith(f"{stem}_coeff")]
@@ -118,7 +118,7 @@ def rename_district_heating(draft: Draft) -> None:
 
 
 def move_cycling_to_coils(draft: Draft) -> None:
-    """The cycling losses of a heat pump went from the unit to its coils."""
+    """Move the cycling losses of a heat pump from the unit to its coils."""
     cycling: dict[Entry, tuple[float, float]] = {}
     for unit in draft.all(*_CYCLING_UNITS):
         rate, lag = (draft.number(unit, name) for name in ("maximum_cycling_rate", "heat_pump_time_constant"))
@@ -155,13 +155,13 @@ def _add_line(draft: Draft, name: str, slope: float, maximum_x: int) -> Entry:
 
 
 def degradation_coefficient(rate: float, lag: float) -> float:
-    """Cd = A (1 - exp(-1 / A)), with A = 4 lag rate, for `rate` [1/h] and `lag` [s]; the rule of 23.2."""
+    """Return 23.2's Cd = A (1 - exp(-1 / A)), with A = 4 lag rate, for `rate` [1/h] and `lag` [s]."""
     share = 4.0 * lag * rate / 3600.0
     return share * (1.0 - math.exp(-1.0 / share)) if share > 0.0 else 0.0
 
 
 def make_effectiveness_curves(draft: Draft) -> None:
-    """The line through the effectiveness at 75 % and at 100 % of the flow, relative to the latter."""
+    """Turn the effectiveness at 75 % and at 100 % of the flow into a line, relative to the latter."""
     for entry in draft.all("HeatExchanger:AirToAir:SensibleAndLatent"):
         for heat in ("sensible", "latent"):
             for duty in ("heating", "cooling"):
@@ -180,7 +180,7 @@ def make_effectiveness_curves(draft: Draft) -> None:
 
 
 def keep_no_load_flow(draft: Draft) -> None:
-    """Before the choice existed, only variable-speed DX coils idled at their lowest speed's flow."""
+    """Write out the former behaviour: only variable-speed DX coils idled at their lowest speed's flow."""
     packaged = ("ZoneHVAC:PackagedTerminalAirConditioner", "ZoneHVAC:PackagedTerminalHeatPump")
     for entry in draft.all("AirLoopHVAC:UnitarySystem", "ZoneHVAC:WaterToAirHeatPump", *packaged):
         coils = (entry[f"{duty}_coil_object_type"].upper() for duty in ("cooling", "heating"))
@@ -261,7 +261,7 @@ def restore_reheat_inlets(draft: Draft) -> None:
 
 
 def merge_load_definitions(draft: Draft) -> None:
-    """An instance of a load and its definition become one object of the older kind."""
+    """Turn each instance of a load and its definition into one object of the older kind."""
     for kind in _LOADS:
         for entry in draft.all(f"{kind}:Instance"):
             name = entry.take(next(field for field in entry.cells if field.endswith("_definition_name")))

@@ -45,7 +45,7 @@ class Source:
     plugin_files: Mapping[str, Path]
 
     def model(self) -> Model:
-        """A fresh copy to edit."""
+        """Return a fresh copy of the model to edit."""
         return Model(self.path, self.text, self.engine.version(), self.data_files, self.plugin_files)
 
 
@@ -96,7 +96,7 @@ def open_model(path: Path, installation: Location | None, route: str) -> Source:
 def _convert_for_first(
     path: Path, objects: list[IdfObject], engines: Sequence[Engine], at_hand: Sequence[Engine]
 ) -> tuple[Engine, list[IdfObject], list[str]]:
-    """The first engine to whose version the model can be brought, the objects then, and the changes."""
+    """Return the first engine to whose version the model can be brought, the objects and the changes."""
     refusals = []
     for engine in engines:
         try:
@@ -112,7 +112,7 @@ def _convert_for_first(
 def rank_engines(
     path: Path, engines: Sequence[Engine], version: Version, route: str, plugin: str | None
 ) -> list[Engine]:
-    """Those that can serve, best first: the model's own version, then later ones, then earlier ones.
+    """Return the engines that can serve: of the model's own version, then later ones, then earlier ones.
 
     `plugin` is the name of a Python plugin in the model. Raises InputError if none can serve.
     """

@@ -15,7 +15,7 @@ _PROTOCOL = ("INITIALISE", "EVALUATE", "STEP", "MOST_VARIABLES", "OUT_OF_BOUNDS"
 
 
 def c_table(unit: Unit) -> str:
-    """It holds neither the unit's name nor its start values, so that they can change without a compiler."""
+    """Return table.h. The unit's name and start values are left out, to change without a compiler."""
     states = unit.derivatives
     status = unit.by_name.get("status")
     constants = {

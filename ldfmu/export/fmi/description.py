@@ -27,7 +27,7 @@ _UNDERSHOOTS = {"kg/s": 1e-4, "W": 1e-2, "Pa": 1e-4}
 
 
 def guid(unit: Unit, starts: Mapping[str, float] | None = None, kind: str = PYTHON) -> str:
-    """Stands for the unit's variables, their value references and their start values, and the `kind` of FMU.
+    """Return a GUID that stands for the unit's variables, references and starts, and the `kind` of FMU.
 
     Some hosts keep FMUs by their GUID, and would take one case's unit for another's.
     """
@@ -37,12 +37,12 @@ def guid(unit: Unit, starts: Mapping[str, float] | None = None, kind: str = PYTH
 
 
 def nominal(state: Variable) -> float:
-    """The size on which a solver bases its absolute tolerance. 1e5 J warms a kilogram by about 30 K."""
+    """Return the size on which a solver bases its absolute tolerance. 1e5 J warms 1 kg by about 30 K."""
     return 1e5 if state.unit == "J" else 1.0
 
 
 def model_description(unit: Unit, starts: Mapping[str, float], kind: str = PYTHON) -> bytes:
-    """The XML, with `starts` in place of the table's start values. Any other `kind` is standalone."""
+    """Return the XML, with `starts` for the table's start values. Any `kind` but PYTHON is standalone."""
     states = {} if kind == PYTHON else unit.derivatives
     root = Element(
         "fmiModelDescription",
@@ -101,7 +101,7 @@ def _define_units(root: Element, unit: Unit) -> None:
 
 
 def _type_name(variable: Variable) -> str:
-    """FMI forbids a type to share its name with a variable."""
+    """Return the name of an enumeration's type, which FMI forbids to be that of a variable."""
     return f"{variable.name}_choice"
 
 
@@ -117,7 +117,7 @@ def _define_enumerations(root: Element, unit: Unit) -> None:
 
 
 def _declare(variables: Element, variable: Variable, start: float | None) -> Element:
-    """Returns the element of the variable's type."""
+    """Add a ScalarVariable, and return the element of its type."""
     changing = "discrete" if variable.integer else "continuous"
     scalar = SubElement(
         variables,
@@ -168,14 +168,14 @@ def _structure(
 
 
 def undershoot(variable: Variable) -> float:
-    """How far below 0 an input is still taken for 0. Solvers leave a stopped fan or pump at such values."""
+    """Return how far below 0 an input is still taken for 0, where solvers leave a stopped fan or pump."""
     if variable.causality != "input" or variable.minimum != 0.0:
         return 0.0
     return _UNDERSHOOTS.get(variable.unit, 1e-9)
 
 
 def direct_inputs(unit: Unit, variable: Variable) -> tuple[str, ...] | None:
-    """The inputs that reach a variable directly, or None if all do."""
+    """Return the inputs that reach a variable directly, or None if all do."""
     if variable.causality in ("parameter", "input") or variable in unit.derivatives:
         return ()
     return variable.depends_on

@@ -19,7 +19,7 @@ OUTPUTS = ("dried_T", "dried_w", *_RATES, "x_dehumidifier", "crystallisation_mar
 
 
 def _with_own_variables(unit: Unit, starts: Mapping[str, float]) -> Unit:
-    """The unit with one kernel, and after the kernel's variables those that the C file keeps."""
+    """Return the unit with one kernel, and after the kernel's variables those that the C file keeps."""
     values = unit.start_values(starts)
     flow, T, w = values[unit.references(("air_in_m_flow", "air_in_T", "air_in_w"))].tolist()
     layout = Layout()
@@ -54,7 +54,7 @@ def fmi1_unit(
     *,
     own_supply_T: bool = False,
 ) -> bytes:
-    """The bytes of a whole system's .fmu file, whose inputs are INLET and the unit's `boundary`.
+    """Return the bytes of a whole system's .fmu file, whose inputs are INLET and the unit's `boundary`.
 
     All else is built in, since an IDF can set no parameter and has to feed every input.
     With `own_supply_T`, dried_T is the supply's own temperature, which mixing would not give.
@@ -69,7 +69,7 @@ def fmi1_unit(
 
 
 def _description(unit: Unit, identity: str, starts: Mapping[str, float], boundary: Sequence[str]) -> bytes:
-    """EnergyPlus stops at an attribute that it does not know, so there are few."""
+    """Return the XML. It has few attributes, since EnergyPlus stops at one that it does not know."""
     root = Element(
         "fmiModelDescription",
         fmiVersion="1.0",

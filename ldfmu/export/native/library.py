@@ -51,7 +51,7 @@ def binaries(
 
 
 def linkable_library(unit: Unit, source: str, platform: str, name: str) -> dict[str, bytes]:
-    """The files, by name, that a linker's `-l<name>` takes. They hold no start values."""
+    """Return the files, by name, that a linker's `-l<name>` takes. They hold no start values."""
     output = f"{'' if platform == 'win64' else 'lib'}{name}.{EXTENSIONS[platform]}"
     linked = _link_targets(unit, source, platform, output)
     return linked[0] | {output: _for_all_processors([files[output] for files in linked], platform)}
@@ -97,7 +97,7 @@ def _link_library(kernel: Kernel, files: Mapping[str, str], target: Target, outp
 
 
 def _source_of(kernel: Kernel) -> bytes:
-    """The cache's folder stands for the core's source, but a kernel may be defined outside it."""
+    """Return a kernel's source, which may lie outside the core that the cache's folder stands for."""
     return Path(getattr(kernel, "py_func", kernel).__code__.co_filename).read_bytes()
 
 
@@ -108,7 +108,7 @@ def _fmi_headers() -> list[Path]:
 
 
 def _cached(key: object, make: Callable[[], bytes]) -> bytes:
-    """What `make` returns, kept on disk behind its own hash, so that a damaged file is made again."""
+    """Return what `make` gives, kept on disk behind its own hash so that a damaged file is made again."""
     folder = cache_folder()
     if folder is None:
         return make()

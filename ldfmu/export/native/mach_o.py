@@ -31,7 +31,7 @@ def _hash_pages(image: bytearray, blob: int) -> None:
 
 
 def universal(libraries: Sequence[bytes]) -> bytes:
-    """One file that holds a library for each CPU."""
+    """Return one file that holds a library for each CPU."""
     page = 1 << _PAGE_POWER
     header, body = struct.pack(">2I", 0xCAFEBABE, len(libraries)), b""
     for library in libraries:

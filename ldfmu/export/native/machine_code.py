@@ -43,7 +43,7 @@ C_MATH = (
 
 
 def object_code(kernel: Kernel, triple: str) -> bytes:
-    """An object file for the oldest CPU of the LLVM `triple`, which defines `ldfmu_kernel` (see c/unit.h).
+    """Return an object file that defines `ldfmu_kernel` (see c/unit.h), for the oldest CPU of `triple`.
 
     No multiplication is fused with an addition, so every CPU rounds as the jitted kernel does.
     """
@@ -57,7 +57,7 @@ def object_code(kernel: Kernel, triple: str) -> bytes:
 
 @contextlib.contextmanager
 def _parsed(*texts: str) -> Iterator[list[Any]]:
-    """Modules in a context of their own, which outlives them.
+    """Parse LLVM modules in a context of their own, which outlives them.
 
     Left to the garbage collector, the context may go first, and freeing a module then crashes.
     """
@@ -72,7 +72,7 @@ def _parsed(*texts: str) -> Iterator[list[Any]]:
 
 @functools.cache
 def _portable_ir(kernel: Any) -> str:
-    """The kernel as numba has optimised it. That comes from numba's disk cache, if it has run before."""
+    """Return the kernel's LLVM code as numba has optimised it, from numba's disk cache if it is there."""
     if numba.config.DISABLE_JIT:
         raise InputError("standalone units need numba's compiler; unset NUMBA_DISABLE_JIT")
     announce_compiling()

@@ -63,7 +63,7 @@ end for;
 def standalone_unit(
     unit: Unit, starts: Mapping[str, float], platforms: Sequence[str], wires: Sequence[Sequence[str]] = ()
 ) -> bytes:
-    """The bytes of the .fmu file.
+    """Return the bytes of a standalone .fmu file.
 
     `wires` is for an SSP: groups of inputs that keep their start values while the whole group is 0.
     """
@@ -76,7 +76,7 @@ def standalone_unit(
 def _compiled_unit(
     unit: Unit, starts: Mapping[str, float], platforms: Sequence[str], kind: str, macros: Mapping[str, str]
 ) -> bytes:
-    """The .fmu file of any `kind` that has fmi2.c, with `macros` before it."""
+    """Return the .fmu file of any `kind` that has fmi2.c, with `macros` defined before it."""
     page = _template().render(
         unit=unit, starts=starts, platforms=platforms, for_openmodelica=kind == OPENMODELICA
     )
@@ -95,14 +95,14 @@ def _template() -> jinja2.Template:
 
 
 def modelica_name(name: str) -> str:
-    """The name that a variable has in Modelica: `model` is a keyword there, and becomes `model_`."""
+    """Return a variable's name in Modelica, where a keyword such as `model` becomes `model_`."""
     return f"{name}_" if name in _RESERVED else name
 
 
 def openmodelica_files(
     units: Sequence[Unit], starts: Mapping[str, Mapping[str, float]], platforms: Sequence[str], folder: Path
 ) -> dict[Path, bytes]:
-    """For `write_files`: an FMU for each unit, and the script that imports them. `starts` goes by unit."""
+    """Return, by path, an FMU for each unit and the script that imports them. `starts` goes by unit."""
     files = {
         folder / f"{unit.name}.fmu": _openmodelica_unit(unit, starts[unit.name], platforms) for unit in units
     }
@@ -117,7 +117,7 @@ def _openmodelica_unit(unit: Unit, starts: Mapping[str, float], platforms: Seque
 
 
 def _importable(variable: Variable) -> Variable:
-    """An enumeration becomes an Integer, whose description lists the choices."""
+    """Return the variable under its Modelica name, an enumeration as an Integer that lists its choices."""
     return dataclasses.replace(
         variable,
         name=modelica_name(variable.name),

@@ -45,7 +45,7 @@ _WINDOWS_IMPORTS = {
 
 
 def own_platform() -> str | None:
-    """FMI's name for this machine, if it has one."""
+    """Return FMI's name for this machine's platform, if it has one."""
     if sys.platform == "darwin":
         return "darwin64"
     x86_64 = platform.machine().lower() in ("x86_64", "amd64")
@@ -61,7 +61,7 @@ class Toolchain:
     def link(
         self, target: Target, folder: Path, sources: Sequence[str], cache: Path, output: str
     ) -> dict[str, bytes]:
-        """The shared library `output`, made of C and object files in `folder`, and its import library if any.
+        """Link C and object files in `folder`. Return the library `output`, and its import library if any.
 
         zig keeps its own files in `cache`.
         """
@@ -112,7 +112,7 @@ def _windows_commands(target: Target, folder: Path, sources: Sequence[str], outp
 
 
 def toolchain_for(wanted: str) -> Toolchain:
-    """Raises InputError, which says what to install, if nothing here builds for the platform `wanted`."""
+    """Return a toolchain for the platform `wanted`, or raise InputError that says what to install."""
     # Found, not imported: some of its modules run zig as they load.
     package = importlib.util.find_spec("ziglang")
     if package and package.origin:

@@ -20,7 +20,7 @@ typedef struct {
 
 #include "instance.h"
 
-#define LEAST_LOAD 1e-3 /* kg/kg above the set point, for the air that is probed */
+#define MIN_LOAD 1e-3 /* kg/kg above the set point, for the air that is probed */
 
 static const struct {
     int total, mean_rate;
@@ -45,7 +45,7 @@ static void probe(double *values) {
     double copy[KERNEL_SIZE];
     memcpy(copy, values, sizeof copy);
     copy[AT_air_in_m_flow] = values[AT_last_flow];
-    if (copy[AT_air_in_w] < values[AT_w_set] + LEAST_LOAD) copy[AT_air_in_w] = values[AT_w_set] + LEAST_LOAD;
+    if (copy[AT_air_in_w] < values[AT_w_set] + MIN_LOAD) copy[AT_air_in_w] = values[AT_w_set] + MIN_LOAD;
     copy[AT_w_set] = VARIABLES[AT_w_set].minimum;
     const bool dries = ldfmu_kernel(copy, KERNEL_SIZE, EVALUATE, 0.0) == 0 && copy[AT_water_removed] > 0.0;
     values[AT_dried_T] = dries ? copy[AT_air_out_T] : values[AT_air_in_T];
