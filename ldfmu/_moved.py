@@ -11,6 +11,7 @@ MOVED = {
     "annual.report": "report",
     "components": "parts",
     "hosts.energyplus": "energyplus_host",
+    "io.encodings": "io.text",
     "io.units": "units.definitions",
     "systems.dx_unit": "baselines.dx_unit",
 }

@@ -227,6 +227,7 @@ def solution_properties(
     desiccant_table: "TableLike | None" = None,
     desiccant_columns: Mapping[str, str] | None = None,
     desiccant_sheet: str | None = None,
+    desiccant_encoding: str | None = None,
 ) -> Outputs:
     """Thermophysical properties of a desiccant solution. docs/properties.md gives sources and ranges.
 
@@ -241,7 +242,7 @@ def solution_properties(
         Mass fraction of desiccant [kg/kg solution]. It is broadcast against `T`.
     desiccant_table : path or DataFrame, optional
         The table behind the desiccant "custom", which is fitted at each call. See docs/custom_desiccant.md.
-    desiccant_columns, desiccant_sheet : optional
+    desiccant_columns, desiccant_sheet, desiccant_encoding : optional
         How to read that table, as in a case.
 
     Returns
@@ -264,6 +265,7 @@ def solution_properties(
     (878, 1213)
     """
     how = {"desiccant_columns": desiccant_columns, "desiccant_sheet": desiccant_sheet}
+    how["desiccant_encoding"] = desiccant_encoding
     given = with_custom_parameters({"desiccant": desiccant, "desiccant_table": desiccant_table} | how)
     chosen = desiccant_of(given | {"desiccant": _desiccant_number(given["desiccant"])})
     announce_compiling()

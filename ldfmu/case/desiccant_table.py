@@ -204,12 +204,8 @@ def read_desiccant(given: TableLike, how: Mapping[str, Any] | None = None) -> De
 
     `how` holds the checked values of any of DESICCANT_KEYS.
     """
-    how = how or {}
-    source = replace(
-        source_of(given, "the desiccant's DataFrame"),
-        columns=tuple(how.get("desiccant_columns", {}).items()),
-        sheet=how.get("desiccant_sheet"),
-    )
+    source = source_of(given, "the desiccant's DataFrame").with_keys(how or {}, "desiccant")
+    source = replace(source, encoding_option='desiccant_encoding = "NAME"')
 
     def read(flags: Sequence[Flag]) -> tuple[Table, dict[str, Series]]:
         table = read_table(source.with_flags(flags), _COLUMNS, max_rows=MAX_ROWS, needed=_NEEDED)

@@ -11,16 +11,12 @@ from ldfmu.weather.records import site_value
 from ldfmu.weather.zones import AMBIGUOUS_NAMES, parse_zone
 
 COLUMN_KEYS = ("weather_columns", "rig_columns", "desiccant_columns")
-DESICCANT_KEYS = ("desiccant_columns", "desiccant_sheet")  # a case keeps the table's fit, and not these
-_SITE_KEYS = ("weather_latitude", "weather_longitude", "weather_elevation")
+# A case keeps the fit of a desiccant's table, and not these.
+DESICCANT_KEYS = ("desiccant_columns", "desiccant_sheet", "desiccant_encoding")
 TABLE_KEYS = (
-    "weather_columns",
-    "rig_columns",
-    "weather_sheet",
-    "rig_sheet",
-    "weather_utc_offset",
-    "weather_max_gap",
-    *_SITE_KEYS,
+    *("weather_columns", "weather_sheet", "weather_encoding", "weather_utc_offset", "weather_max_gap"),
+    *("weather_latitude", "weather_longitude", "weather_elevation"),
+    *("rig_columns", "rig_sheet", "rig_encoding"),
     rating_points.KEY,
 )
 
@@ -37,6 +33,14 @@ def checked_entry(key: str, written: Any) -> Any:
         return {str(name): heading for name, heading in written.items()}
     text = str(written).strip()
     if key.endswith("_sheet"):
+        return text
+    if key.endswith("_encoding"):
+        try:
+            "".encode(text)
+        except (LookupError, ValueError):
+            raise InputError(
+                f'{key} is {written!r}, but must name a text encoding, such as "cp1250"'
+            ) from None
         return text
     if key == "weather_utc_offset":
         if not parse_zone(text) or text.upper() in AMBIGUOUS_NAMES:

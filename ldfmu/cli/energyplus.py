@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import ldfmu
+from ldfmu.cli.tables import case_with_options, declare_encoding
 from ldfmu.core.status import MEANINGS
 
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="IDF, IMF, epJSON or OSM; it is only read")
     parser.add_argument("--weather", metavar="FILE", help="an EPW file (default: the case's)")
+    declare_encoding(parser)
     parser.add_argument(
         "--air-loop",
         metavar="NAME",
@@ -53,7 +55,7 @@ def execute(arguments: Namespace) -> int:
         arguments.model,
         arguments.weather,
         arguments.air_loop,
-        arguments.case,
+        case_with_options(arguments, "weather"),
         arguments.out,
         route=arguments.route,
         position=arguments.position,

@@ -45,6 +45,11 @@ def declare_table(parser: ArgumentParser, example: str) -> None:
         help=f'take a column from this heading or #number, as in "{example}"; may be repeated',
     )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip")
+    declare_encoding(parser)
+
+
+def declare_encoding(parser: ArgumentParser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", help="of the table or weather (default: detected)")
 
 
 def declare_weather(parser: ArgumentParser) -> None:
@@ -55,8 +60,8 @@ def declare_weather(parser: ArgumentParser) -> None:
 
 def case_with_options(arguments: Namespace, table: str) -> "Case":
     """The case, with each of these options as its key. `table` is "weather" or "rig"."""
-    options = {name: getattr(arguments, name, None) for name in ("sheet", *_WEATHER)}
-    options["columns"] = as_mapping("--column", arguments.column) or None
+    options = {name: getattr(arguments, name, None) for name in ("sheet", "encoding", *_WEATHER)}
+    options["columns"] = as_mapping("--column", getattr(arguments, "column", [])) or None
     changes = {f"{table}_{name}": value for name, value in options.items() if value is not None}
     case = ldfmu.load_case(arguments.case)
     return case.changed(changes) if changes else case

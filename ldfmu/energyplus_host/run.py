@@ -1,7 +1,6 @@
 """The unit in a user's EnergyPlus building. See docs/energyplus.md."""
 
 import dataclasses
-import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -115,7 +114,6 @@ def energyplus(
             raise InputError(f"{name} is {value!r}, but must be one of {', '.join(choices)}")
     limit = parse_humidistat(humidistat)
     announce_compiling()
-    case_files = [Path(case)] if isinstance(case, str | os.PathLike) else []
     case, source = load_case(case), open_model(Path(model), installation, route)
     original, notes = source.model(), list[str]()
     insertion.check_can_take_units(original)
@@ -124,7 +122,7 @@ def energyplus(
     try:
         loops = planning.chosen_loops(original, wanted, position, notes)
     except planning.LoopNotNamed as error:
-        raise InputError(f"{error}\n{_list_loops(source, weather)}") from None
+        raise InputError(f"{error}\n{_list_loops(source, weather, case)}") from None
     # With "all", a loop that cannot take a unit is passed over. One that is named is not.
     lenient = len(loops) > 1 and planning.ALL in (name.strip().casefold() for name in wanted)
     points = routes.for_each_loop(
@@ -134,9 +132,9 @@ def energyplus(
     options = Options(position, schedule and checked_schedule(original, schedule), limit, water_loops)
     if weather is None:
         raise InputError("name a weather file with --weather")
-    weather_text, year = _read_epw(Path(weather))
+    weather_text, year = _read_epw(Path(weather), case)
     changes = [*source.changes, *(f"The copy {change}." for change in original.use_weather())]
-    job = routes.Job(source, weather_text, Path(out), [*case_files, Path(weather)], changes, notes)
+    job = routes.Job(source, weather_text, Path(out), [Path(case.source), Path(weather)], changes, notes)
     platforms = routes.fmu_platforms() if route == "fmu" else []
     log.warning("Using EnergyPlus %d.%d in %s.", *source.engine.version(), source.engine.folder)
     _log_changes(job)
@@ -174,11 +172,12 @@ def _water_loops(model: Model, case: Case, hot: str | None, cooling: str | None)
     return loops
 
 
-def _read_epw(path: Path) -> tuple[str, Weather]:
-    text = read_weather_text(path)
+def _read_epw(path: Path, case: Case) -> tuple[str, Weather]:
+    options = {"weather_encoding": case["weather_encoding"]}
+    text = read_weather_text(path, options)
     if not epw.is_epw(text):
         raise InputError(f"{path}: EnergyPlus takes only EPW weather files, and this is not one")
-    return text, read_weather(path)
+    return text, read_weather(path, options)
 
 
 def _survey(job: routes.Job, points: Iterable[Points], year: Weather | None) -> Survey:
@@ -190,7 +189,7 @@ def _survey(job: routes.Job, points: Iterable[Points], year: Weather | None) -> 
     return Survey(model, folder, 1.0 / air.specific_volume(_STANDARD_T, 0.0, p))
 
 
-def _list_loops(source: Source, weather: Location | None) -> str:
+def _list_loops(source: Source, weather: Location | None, case: Case) -> str:
     """The choices, with the outdoor air of each where the design days can be run."""
     model = source.model()
     names, flows = planning.offered_loops(model), {}
@@ -199,7 +198,7 @@ def _list_loops(source: Source, weather: Location | None) -> str:
             points = routes.for_each_loop(
                 names, lambda name: insertion.insertion_points(model, name), [], lenient=True
             )
-            text, year = _read_epw(Path(weather)) if weather else ("", None)
+            text, year = _read_epw(Path(weather), case) if weather else ("", None)
             survey = _survey(routes.Job(source, text, Path(folder), [], [], []), points.values(), year)
             flows = {
                 name: survey.design_flow(at["outdoor"]) if "outdoor" in at else 0.0
@@ -228,7 +227,8 @@ def _without_ignored(case: Case, loops: Sequence[WaterLoop], notes: list[str]) -
     on_loops += ["heat_source"] * any(loop.side is HOT_SIDE for loop in loops)
     without = (*_IGNORED, *on_loops)
     ignored = [name for name in without if name in case.given and case[name] != case.default(name)]
-    ignored += [key for key in case.tables if key.startswith("weather_")]  # EnergyPlus reads the file itself
+    # EnergyPlus reads the weather's text itself.
+    ignored += [key for key in case.tables if key.startswith("weather_") and key != "weather_encoding"]
     if ignored:
         notes.append(f"In this building, these keys of the case have no effect: {', '.join(ignored)}.")
     return dataclasses.replace(case, given={k: v for k, v in case.given.items() if k not in without})

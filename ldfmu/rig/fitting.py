@@ -54,6 +54,7 @@ def fit(
     where: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Fit:
     """Fit a contactor model to a rig's measured runs, and make a case that uses it. See docs/fit.md.
 
@@ -76,7 +77,7 @@ def fit(
         The regression's form, such as "power"; it implies "fitted". By default, the one of least AICc.
     robust : bool
         Fit by Tukey's bisquare, which gives outliers little or no weight, in place of least squares.
-    parameters, where, columns, sheet : optional
+    parameters, where, columns, sheet, encoding : optional
         As for `rate`. Give the rig's `length`, `width` and `height` [m] in `parameters`.
 
     Returns
@@ -112,7 +113,10 @@ def fit(
         raise InputError(f"a form goes with the model fitted, not with {model}")
     model = "fitted" if form else model
     case = load_case(case)
-    tables = [rig_table(table, case, columns, sheet) for table in _listed(measured)]
+    tables = [
+        rig_table(table, case, columns=columns or None, sheet=sheet, encoding=encoding)
+        for table in _listed(measured)
+    ]
     case, rigs = read_rigs(tables, case, parameters, where, MAX_ROWS, [OUTLET_HUMIDITY])
     inputs: list[Location] = [*tables, *case.files]
     rigs = _rigs_with_enough_rows([_drop_unusable_rows(rig) for rig in rigs])

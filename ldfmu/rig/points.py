@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -138,14 +138,11 @@ def _enthalpy(T: Array, w: Array) -> Array:
     return np.asarray(air.enthalpy(T, w))  # type: ignore[arg-type]
 
 
-def rig_table(
-    table: TableLike, case: CaseLike, columns: Mapping[str, str] | None, sheet: str | None
-) -> Source:
-    """A file or a DataFrame, with all that the case and the caller say of how to read it."""
+def rig_table(table: TableLike, case: CaseLike, **options: Any) -> Source:
+    """Return a file or a DataFrame with the case's `rig_*` keys. `options` are those, without the prefix."""
+    given = {f"rig_{name}": value for name, value in options.items() if value is not None}
     case = load_case(case)
-    case = case.changed({"rig_columns": columns}) if columns else case
-    sheet = case["rig_sheet"] if sheet is None else str(sheet)
-    return replace(source_of(table), columns=tuple((case["rig_columns"] or {}).items()), sheet=sheet)
+    return source_of(table).with_keys((case.changed(given) if given else case).tables, "rig")
 
 
 def read_points(

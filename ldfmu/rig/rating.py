@@ -58,6 +58,7 @@ def rate(
     where: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Rated:
     """Rate a contactor at each row of a table, with one model or several. See docs/rate.md.
 
@@ -82,6 +83,8 @@ def rate(
         Headings that are not recognised: ``{"sol_in_T (C)": "TT-104"}``.
     sheet : str, optional
         The name or the number of the workbook's sheet, if several hold such a table.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250". By default it is detected.
 
     Returns
     -------
@@ -109,7 +112,7 @@ def rate(
     [11.4, 9.0]
     """
     case = load_case(case)
-    points = rig_table(points, case, columns, sheet)
+    points = rig_table(points, case, columns=columns or None, sheet=sheet, encoding=encoding)
     case, rigs = read_rigs(points, case, parameters, where, MAX_ROWS)
     names = [name.strip().casefold() for name in (models.split(",") if isinstance(models, str) else models)]
     ratings = [pair for rig in rigs for pair in with_models(rig, names).items()]

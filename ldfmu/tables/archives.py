@@ -5,14 +5,13 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO
 
 from ldfmu.errors import InputError
 from ldfmu.tables.doubts import Doubt, Flag, Question
 
-ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
 _PIECE = 1 << 20  # bytes
 _MAX_MEMBERS = 10_000
 # The kinds of member that may be meant, the likeliest first. A download holds an EPW file among others.
@@ -29,7 +28,7 @@ def _damage_named(path: str) -> Iterator[None]:
         raise InputError(f"{path}: a damaged or encrypted archive or workbook ({error})") from None
 
 
-def _too_large(path: str, max_bytes: int) -> InputError:
+def too_large(path: str, max_bytes: int) -> InputError:
     return InputError(f"{path}: unpacked, it is larger than the limit of {max_bytes / 1e6:g} MB")
 
 
@@ -38,60 +37,57 @@ def _read_up_to(path: str, file: IO[bytes] | gzip.GzipFile, max_bytes: int) -> b
     unpacked = io.BytesIO()
     while piece := file.read(_PIECE):
         if unpacked.write(piece) and unpacked.tell() > max_bytes:
-            raise _too_large(path, max_bytes)
+            raise too_large(path, max_bytes)
     return unpacked.getvalue()
 
 
 def gunzip(path: str, data: bytes, max_bytes: int) -> bytes:
+    """Return the contents of a gzip file. Any other file is returned as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
     with _damage_named(path), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
         return _read_up_to(path, file, max_bytes)
 
 
-def open_zip(path: str, data: bytes) -> zipfile.ZipFile:
+def open_zip(path: str, data: bytes) -> zipfile.ZipFile | None:
+    """Return a file's bytes as a zip archive, or None if it is not one."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
     if data.count(b"PK\x01\x02") > _MAX_MEMBERS:
         raise InputError(f"{path}: more than the limit of {_MAX_MEMBERS:,} files in an archive")
     with _damage_named(path):
         return zipfile.ZipFile(io.BytesIO(data))
 
 
-def unzip(
-    path: str, archive: zipfile.ZipFile, members: Sequence[zipfile.ZipInfo], max_bytes: int
-) -> Iterator[tuple[str, bytes]]:
-    """The name and the bytes of each member. `max_bytes` holds for all of them together."""
-    if sum(member.file_size for member in members) > max_bytes:
-        raise _too_large(path, max_bytes)
-    for member in members:
-        # Python unpacks the other methods with no bound on the memory that they take.
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{path}: packed by an unusual method; unpack it first")
-        with _damage_named(path), archive.open(member) as file:
-            data = _read_up_to(path, file, max_bytes)
-        yield member.filename, data
+def unzip(path: str, archive: zipfile.ZipFile, name: str, max_bytes: int) -> bytes:
+    """Return the bytes of one file in a zip archive."""
+    member = archive.getinfo(name)
+    if member.file_size > max_bytes:
+        raise too_large(path, max_bytes)
+    # Python unpacks the other methods with no bound on the memory that they take.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{path}: packed by an unusual method; unpack it first")
+    with _damage_named(path), archive.open(member) as file:
+        return _read_up_to(path, file, max_bytes)
 
 
-def choose_member(
-    path: str, archive: zipfile.ZipFile, wanted: str | None
-) -> tuple[zipfile.ZipInfo, str | None]:
-    """Return the member of that name, or else the only one of its kind, and what is left of `wanted`.
+def choose_member(path: str, archive: zipfile.ZipFile, wanted: str | None) -> tuple[str, str | None]:
+    """Return the name of the wanted file, or else of the only one of its kind, and what is left of `wanted`.
 
-    What is left names a sheet of that member, as in "runs.xlsx/July".
+    What is left names a sheet of that file, as in "runs.xlsx/July".
     """
-    files = [
-        member
-        for member in archive.infolist()
-        if not member.filename.endswith("/") and not PurePosixPath(member.filename).name.startswith("._")
-    ]
-    for member in files if wanted else ():
-        if wanted and wanted.startswith(f"{member.filename}/"):
-            return member, wanted.removeprefix(f"{member.filename}/")
-    found = [m for m in files if wanted == m.filename]
-    found = found or [m for m in files if wanted == PurePosixPath(m.filename).name]
+    files = [name for name in archive.namelist() if not name.endswith("/") and "/._" not in f"/{name}"]
+    for name in files:
+        if wanted and wanted.startswith(f"{name}/"):
+            return name, wanted.removeprefix(f"{name}/")
+    found = [name for name in files if wanted == name]
+    found = found or [name for name in files if wanted == PurePosixPath(name).name]
     left = None if found else wanted
     for suffixes in _SUFFIXES:
-        found = found or [member for member in files if member.filename.casefold().endswith(suffixes)]
+        found = found or [name for name in files if name.casefold().endswith(suffixes)]
     if len(found) == 1:
         return found[0], left
     if not files:
         raise InputError(f"{path}: the archive holds nothing")
-    flag = Flag("sheet", tuple(member.filename for member in found or files), placeholder="NAME")
+    flag = Flag("sheet", tuple(found or files), placeholder="NAME")
     raise Doubt(Question("file", f"{path}: it is not clear which file of the archive is meant", (flag,)))

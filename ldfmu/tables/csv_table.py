@@ -9,10 +9,11 @@ from itertools import islice
 from ldfmu.errors import InputError
 from ldfmu.tables.advice import Adviser
 from ldfmu.tables.column_map import Match, Matcher, find_heading
+from ldfmu.tables.doubts import Doubt
 from ldfmu.tables.header import TITLE_LINES, Header, Heading, is_number, lines_of
 from ldfmu.tables.headings import Column, Vocabulary, unit_among
 from ldfmu.tables.numerals import NO_READING, NO_VALUE, PLAIN, UNCALCULATED, WITH_UNIT, has_reading
-from ldfmu.tables.sources import TableLike, read_source, source_of
+from ldfmu.tables.sources import TableLike, Text, read_source, source_of
 from ldfmu.tables.summary_rows import is_summary_label, summary_rows
 from ldfmu.tables.table import Table, list_lines
 
@@ -42,27 +43,47 @@ def read_table(
     """
     source = source_of(path)
     matcher = Matcher(columns if isinstance(columns, Vocabulary) else Vocabulary(columns), source.columns)
-    name, text, notes = read_source(source, matcher.count_known, max_bytes=max_bytes, max_rows=max_rows)
-    table = parse_table(name, text, matcher, max_rows=max_rows, needed=needed, also=also)
-    table.notes += notes
+    text = read_source(source, matcher.count_known, max_bytes=max_bytes, max_rows=max_rows)
+    table = parse_table(text, matcher, max_rows, needed, also)
+    table.notes += text.notes
     return table
 
 
 def parse_table(
-    path: str,
-    text: str,
-    matcher: Matcher,
-    *,
-    max_rows: int,
-    needed: Sequence[Sequence[str]] = (),
-    also: Sequence[str] = (),
+    source: Text, matcher: Matcher, max_rows: int, needed: Sequence[Sequence[str]], also: Sequence[str] = ()
 ) -> Table:
-    """As `read_table`, for text that has been read already. `path` is for messages."""
+    """Return the wanted columns of a text that has been read already. `read_table` explains the arguments."""
+    path, text = source.name, source.text
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     too_many_rows = InputError(f"{path}: more than the limit of {max_rows:,} rows")
     if text.count("\n") > max_rows + TITLE_LINES and _has_more_lines(text, max_rows + TITLE_LINES):
         raise too_many_rows
+    try:
+        table = _match_header(path, text, matcher, needed, also)
+    except Doubt as doubt:
+        raise Doubt(*doubt.questions, remark="; ".join(filter(None, (doubt.remark, source.hint)))) from None
+    except InputError as error:
+        raise InputError(f"{error}; {source.hint}") if source.hint else error from None
+    labels = _read_rows(table, text, matcher, {table.found[name].number for name in also})
+    if len(table.lines) > max_rows:
+        raise too_many_rows
+    if not table.lines:
+        raise InputError(f"{table.where_header}: a header, but no rows")
+    _take_units_from_cells(table, labels)
+    if summaries := summary_rows(table, labels):
+        left_out = list_lines({table.lines[row]: labels.get(row, "") for row in summaries})
+        table.notes.append(f"left out as a summary of other rows: {left_out}")
+        table = table.subset(sorted(set(range(len(table.lines))).difference(summaries)))
+    if not table.lines:
+        raise InputError(f"{table.where_header}: a header, but no rows other than summaries")
+    return table
+
+
+def _match_header(
+    path: str, text: str, matcher: Matcher, needed: Sequence[Sequence[str]], also: Sequence[str]
+) -> Table:
+    """Return a table that has its columns, but no rows yet."""
     columns = matcher.vocabulary.columns
     header = matcher.find_header(text)
     if not header or header.known < 2.0:
@@ -89,18 +110,6 @@ def parse_table(
             found[wanted] = Match(number, str(header.headings[number]), "")
     table = Table(path, header, columns, found, {name: [] for name in found}, [], notes, adviser)
     table.require_each(needed if needed or found else [[name] for name in islice(columns, 4)])
-    labels = _read_rows(table, text, matcher, {found[name].number for name in also})
-    if len(table.lines) > max_rows:
-        raise too_many_rows
-    if not table.lines:
-        raise InputError(f"{where}: a header, but no rows")
-    _take_units_from_cells(table, labels)
-    if summaries := summary_rows(table, labels):
-        left_out = list_lines({table.lines[row]: labels.get(row, "") for row in summaries})
-        table.notes.append(f"left out as a summary of other rows: {left_out}")
-        table = table.subset(sorted(set(range(len(table.lines))).difference(summaries)))
-    if not table.lines:
-        raise InputError(f"{where}: a header, but no rows other than summaries")
     return table
 
 

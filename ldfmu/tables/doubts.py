@@ -116,7 +116,8 @@ def _message(questions: Sequence[Question], spell: Spelling, remark: str) -> str
         + ", or ".join(_offer(flag, spell) for flag in question.flags)
         for question in questions
     ]
-    lines += [remark] * bool(remark)
+    if remark:
+        lines.append(remark[0].upper() + remark[1:])
     if len(questions) == 1:
         return ". ".join(lines)
     if spell is as_flag and not any(question.is_choice for question in questions):

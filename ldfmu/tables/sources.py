@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ldfmu.errors import InputError
-from ldfmu.io.text import decode_text, read_bytes
+from ldfmu.io.text import decode_text, detect_encoding, read_bytes
 from ldfmu.tables.doubts import Flag
 from ldfmu.tables.frames import frame_text, is_frame
 
@@ -26,12 +26,19 @@ class Source:
     text: str | None = field(default=None, repr=False)  # of a DataFrame; None for a file
     columns: ColumnMap = ()
     sheet: str | None = None  # of a workbook, or the member of a zip
+    encoding: str | None = None  # None if it is to be detected
+    encoding_option: str = "--encoding NAME"  # how a message asks for it
 
     def __str__(self) -> str:
         return self.name
 
     def __fspath__(self) -> str:
         return self.name
+
+    def with_keys(self, keys: Mapping[str, Any], prefix: str) -> "Source":
+        """Return the source as it is read with those keys of a case that have a prefix, such as "rig"."""
+        columns, sheet, encoding = (keys.get(f"{prefix}_{name}") for name in ("columns", "sheet", "encoding"))
+        return replace(self, columns=tuple((columns or {}).items()), sheet=sheet, encoding=encoding)
 
     def with_flags(self, flags: Sequence[Flag]) -> "Source":
         """Return the source as it is read if these flags are given too."""
@@ -68,6 +75,7 @@ class Text(NamedTuple):
     name: str  # for messages
     text: str
     notes: tuple[str, ...] = ()  # for a warning
+    hint: str = ""  # for a refusal of its headings, which a wrong code page garbles
 
 
 def read_source(
@@ -75,35 +83,41 @@ def read_source(
 ) -> Text:
     """Return the text of a file, a file in an archive, a sheet or a DataFrame.
 
-    `known_headings` counts those in the start of a text, by which the sheet and the code page are chosen.
+    `known_headings` counts those in the start of a text, by which the sheet is chosen.
     """
-    name, wanted = source.name, source.sheet
-    idle = (
+    from ldfmu.tables import archives, workbook
+
+    name, wanted, member = source.name, source.sheet, ""
+    idle_sheet = (
         () if wanted is None else (f"the sheet {wanted!r} has no effect, since this is no workbook or zip",)
     )
+    idle_encoding = ("the encoding has no effect, since this is no text file",) if source.encoding else ()
     if source.text is not None:
-        return Text(name, source.text, idle)
-    data = read_bytes(name, max_bytes)
-    if data.startswith((b"PK", b"\x1f")):
-        from ldfmu.tables import archives, workbook
+        return Text(name, source.text, idle_sheet + idle_encoding)
+    data = archives.gunzip(name, read_bytes(name, max_bytes), max_bytes)
+    zipped = archives.open_zip(name, data)
+    if zipped and not workbook.is_workbook(zipped):
+        member, wanted = archives.choose_member(name, zipped, wanted)
+        data = archives.unzip(name, zipped, member, max_bytes)
+        name = f"{name}, file {member!r}"
+        idle_sheet = () if wanted is None else (f"the archive has no {wanted!r}, so its only table is read",)
+        zipped = archives.open_zip(name, data)
+    if zipped and workbook.is_workbook(zipped):
+        sheet, text = workbook.read_sheet(name, zipped, wanted, known_headings, member, max_bytes, max_rows)
+        return Text(f"{name}, sheet {sheet!r}", _out_of_one_column(text), idle_encoding)
+    return _decoded(source, name, data, idle_sheet)
 
-        inner = ""
-        if data.startswith(archives.GZIP_MARK):
-            data = archives.gunzip(name, data, max_bytes)
-        if data.startswith(archives.ZIP_MARK) and not workbook.is_workbook(
-            zipped := archives.open_zip(name, data)
-        ):
-            member, wanted = archives.choose_member(name, zipped, wanted)
-            [(inner, data)] = archives.unzip(name, zipped, [member], max_bytes)
-            name = f"{name}, file {inner!r}"
-            idle = () if wanted is None else (f"the archive has no {wanted!r}, so its only table is read",)
-        if data.startswith(archives.ZIP_MARK) and workbook.is_workbook(
-            zipped := archives.open_zip(name, data)
-        ):
-            limits = {"max_bytes": max_bytes, "max_rows": max_rows}
-            sheet, text = workbook.read_sheet(name, zipped, wanted, known_headings, member=inner, **limits)
-            return Text(f"{name}, sheet {sheet!r}", _out_of_one_column(text))
-    return Text(name, _out_of_one_column(decode_text(name, data, known_headings)), idle)
+
+def _decoded(source: Source, name: str, data: bytes, notes: tuple[str, ...]) -> Text:
+    """Return the text of a file's bytes. Where its code page may be wrong, it comes with a word on that."""
+    encoding, remedy = source.encoding or detect_encoding(data), f"give {source.encoding_option}"
+    text = _out_of_one_column(decode_text(name, data, encoding, f"{remedy}, such as cp1250"))
+    if text.isascii() or str(encoding).casefold().startswith("utf"):
+        return Text(name, text, notes)
+    hint = f"its text is read as {encoding}; if that garbles its letters, {remedy}"
+    # Text in any other code page is often taken for Chinese, and then loses plain letters too.
+    doubtful = not source.encoding and encoding != "Windows-1252"
+    return Text(name, text, (*notes, hint) if doubtful else notes, hint)
 
 
 def _out_of_one_column(text: str) -> str:

@@ -79,9 +79,7 @@ class Table:
         start = "the header has" if self.found else "no header found; this line has"
         questions: list[Question] = []
         for names in (names for names in needed if sound.keys().isdisjoint(names)):
-            cause = (
-                f"{self.path}, line {len(self.title) + 1}: {start} no column {' or '.join(map(repr, names))}"
-            )
+            cause = f"{self.where_header}: {start} no column {' or '.join(map(repr, names))}"
             flags = self.adviser.candidates(names, unused[:_MAX_CANDIDATES])
             cause += ". If it has another heading," if flags or not unused else ", and no unused one fits"
             if flags or not any(name in self for name in names):
@@ -122,6 +120,11 @@ class Table:
         """The one of the column's `units` that the file states, or "" if it states none."""
         self.require(name)
         return self.found[name].unit
+
+    @property
+    def where_header(self) -> str:
+        """The file and the line of the header, to begin a message with."""
+        return f"{self.path}, line {len(self.title) + 1}"
 
     def where(self, name: str, row: int) -> str:
         """The file, line and column of a cell, to begin a message with."""

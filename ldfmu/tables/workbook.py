@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import Any
 
 from ldfmu.errors import InputError, suggestion
-from ldfmu.tables.archives import unzip
+from ldfmu.tables.archives import too_large, unzip
 from ldfmu.tables.cells import csv_line
 from ldfmu.tables.doubts import Doubt, Flag, Question
 from ldfmu.tables.header import TITLE_LINES
@@ -41,7 +41,6 @@ def read_sheet(
     archive: zipfile.ZipFile,
     wanted: str | None,
     known_headings: Callable[[str], float],
-    *,
     member: str,
     max_bytes: int,
     max_rows: int,
@@ -82,18 +81,16 @@ def _text_of(path: str, sheet: Any, max_bytes: int, max_rows: int) -> str:
 
 def _unpacked(path: str, archive: zipfile.ZipFile, max_bytes: int, max_rows: int) -> io.BytesIO:
     """A copy without pictures or compression, so that openpyxl sees only what has been measured."""
-    members = {
-        member.filename: member
-        for member in archive.infolist()
-        if member.filename.endswith((".xml", ".rels")) and not _NOT_NEEDED.search(member.filename)
-    }
+    names = [name for name in dict.fromkeys(archive.namelist()) if name.endswith((".xml", ".rels"))]
+    names = [name for name in names if not _NOT_NEEDED.search(name)]
+    if sum(archive.getinfo(name).file_size for name in names) > max_bytes:
+        raise too_large(path, max_bytes)
+    main = (unzip(path, archive, name, max_bytes) for name in names if name.endswith("workbook.xml"))
+    calculates_on_opening = any(b'fullCalcOnLoad="1"' in data for data in main)
     copy = io.BytesIO()
-    main = [member for name, member in members.items() if name.endswith("workbook.xml")]
-    calculates_on_opening = any(
-        b'fullCalcOnLoad="1"' in data for _, data in unzip(path, archive, main, max_bytes)
-    )
     with zipfile.ZipFile(copy, "w") as plain:
-        for name, data in unzip(path, archive, list(members.values()), max_bytes):
+        for name in names:
+            data = unzip(path, archive, name, max_bytes)
             if b"<!DOCTYPE" in data or b"!\0D\0O\0C\0T" in data:  # its entities would unpack further
                 raise InputError(f"{path}: {name} declares XML entities, which no workbook does")
             if len(data) > _MAX_STYLES and not re.search("(?i)worksheets/|sharedStrings", name):

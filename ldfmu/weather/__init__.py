@@ -74,7 +74,7 @@ def read_weather(
             records.notes.append(f"no weather file is given, so these have no effect: {', '.join(idle)}")
         return _repaired(records, records.path)
     given = Options.from_keys(options or {})
-    source = replace(source_of(table), columns=given.columns, sheet=given.sheet)
+    source = source_of(table).with_keys(options or {}, "weather")
     text_of = functools.cache(lambda sheet: _text_of(replace(source, sheet=sheet)))
 
     def read(flags: Sequence[Flag]) -> Weather:
@@ -126,9 +126,9 @@ def _repaired(records: Records, source_name: str) -> Weather:
     )
 
 
-def read_weather_text(path: str | Path) -> str:
-    """The text of a weather file, or of the one in an archive."""
-    return _text_of(source_of(path)).text
+def read_weather_text(path: str | Path, options: Mapping[str, Any] | None = None) -> str:
+    """Return the text of a weather file, or of the one in an archive. `options` are keys of a case."""
+    return _text_of(source_of(path).with_keys(options or {}, "weather")).text
 
 
 def _text_of(source: Source) -> Text:
@@ -144,7 +144,7 @@ def _text_of(source: Source) -> Text:
 def _read_records(source: Text, options: Options) -> Records:
     from ldfmu.weather import csv_weather, epw, tmy2
 
-    path, text, notes = source
+    path, text = source.name, source.text
     formats = ((epw.is_mos, epw.read_mos), (epw.is_epw, epw.read_epw), (tmy2.is_tmy2, tmy2.read_tmy2))
     if read := next((read for is_one, read in formats if is_one(text)), None):
         records = read(path, text)
@@ -154,6 +154,6 @@ def _read_records(source: Text, options: Options) -> Records:
         if options.columns:
             records.notes.append("the map of columns has no effect, since this format has fixed fields")
     else:
-        records = csv_weather.read_weather_table(path, text, options)
-    records.notes += notes
+        records = csv_weather.read_weather_table(source, options)
+    records.notes += source.notes
     return replace(records, max_gap=options.max_gap)

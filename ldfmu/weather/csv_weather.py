@@ -13,7 +13,7 @@ from ldfmu.tables.column_map import Matcher
 from ldfmu.tables.csv_table import Table, parse_table
 from ldfmu.tables.doubts import Doubt, Question, as_flag
 from ldfmu.tables.numerals import NO_VALUE, UNCALCULATED
-from ldfmu.tables.sources import ColumnMap
+from ldfmu.tables.sources import ColumnMap, Text
 from ldfmu.units.definitions import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.weather import timeline, timestamps
 from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
@@ -40,9 +40,9 @@ def _matcher(layout: Layout, mapped: ColumnMap) -> Matcher:
     return Matcher(vocabulary(), mapped, layout.names, layout.noise)
 
 
-def read_weather_table(path: str, text: str, options: Options) -> Records:
-    layout = layout_of(text)
-    table = _read_rows(path, text, layout, options.columns)
+def read_weather_table(source: Text, options: Options) -> Records:
+    path, layout = source.name, layout_of(source.text)
+    table = _read_rows(source, layout, options.columns)
     site = read_site(path, table.title, layout.site, table.decimal_mark)
     used = _site_from_columns(table, site)
     if layout.complete:
@@ -90,9 +90,9 @@ def _place_in_intervals(records: Records, times: Times, layout: Layout, first: f
     records.clocks = (0.0, written) if in_utc else (written, 0.0)
 
 
-def _read_rows(path: str, text: str, layout: Layout, mapped: ColumnMap) -> Table:
-    text = f"{layout.header}\n{text}" if layout.header else text
-    table = parse_table(path, text, _matcher(layout, mapped), max_rows=MAX_RECORDS, needed=_NEEDED)
+def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
+    source = source._replace(text=f"{layout.header}\n{source.text}") if layout.header else source
+    table = parse_table(source, _matcher(layout, mapped), MAX_RECORDS, _NEEDED)
     if layout.header:
         table.lines = [line - 1 for line in table.lines]
     if "station" in table and len(stations := set(table.text("station")) - {""}) > 1:
@@ -108,7 +108,7 @@ def _read_rows(path: str, text: str, layout: Layout, mapped: ColumnMap) -> Table
     rows = enumerate(zip(*(table.cells[name] for name in measured), strict=True))
     kept = [row for row, cells in rows if any(cell.casefold() not in NO_VALUE for cell in cells)]
     if not kept:
-        raise InputError(f"{path}: no row holds an hourly observation")
+        raise InputError(f"{table.path}: no row holds an hourly observation")
     return table.subset(kept)
 
 
