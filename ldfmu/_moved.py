@@ -30,6 +30,8 @@ MOVED = {
     "hosts.energyplus": "energyplus_host",
     "io.encodings": "io.text",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
+    "io.currency": "units.spellings",
+    "io.quantities": "units.pint_units",
     "io.units": "units.definitions",
     "systems.dx_unit": "baselines.dx",
 }
@@ -37,7 +39,7 @@ _REGROUPED = {
     ("annual", "economics"): "equipment ranges verdict",
     ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
     "summary_rows table workbook",
-    ("io", "units"): "currency pint_units quantities shown",
+    ("io", "units"): "pint_units shown",
     ("systems", "machine"): "assembly contactor_sizing controls design_space duty heat_pump_sizing interface "
     "losses plant_variables recovered_air specification streams sumps system",
 }

@@ -16,7 +16,7 @@ from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.progress import announce_compiling, with_bar
 from ldfmu.properties import bulk, solution
 from ldfmu.tables.sources import TableLike
-from ldfmu.units.quantities import split_quantity
+from ldfmu.units.pint_units import split_quantity
 from ldfmu.variables import protocol
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import converted, to_si

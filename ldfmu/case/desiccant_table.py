@@ -38,13 +38,7 @@ class _Quantity(NamedTuple):
     largest_miss: float = 0.0  # of the fit, beyond which a row is refused: relative, or for the line in K
 
 
-_TEMPERATURES = ("K", "C", "F")
-# Spellings in headings, and the name of each in units/definitions.py.
-_UNIT_NAMES = {"C": "degC", "F": "degF", "W m-1 K-1": "W/(m K)", "W/(m degC)": "W/(m K)"}
-_UNIT_NAMES |= {"Btu/(lb F)": "Btu/(lb degF)", "Btu/(h ft F)": "Btu/(h ft degF)"}
-for _heat, _mass in (("J", "kg"), ("kJ", "kg"), ("J", "g")):
-    _forms = ("{} {}-1 K-1", "{} K-1 {}-1", "{}/(K {})", "{}/({} C)")
-    _UNIT_NAMES |= {form.format(_heat, _mass): f"{_heat}/({_mass} K)" for form in _forms}
+_TEMPERATURES = ("K", "degC", "degF")
 _QUANTITIES = {
     "T": _Quantity(("temperature", "temp", "\u03b8"), _TEMPERATURES, 230.0, 480.0),
     "x": _Quantity(
@@ -105,16 +99,14 @@ _USUAL = {
 
 
 def _column(name: str, quantity: _Quantity) -> Column:
-    spellings = (*quantity.units, *(spelt for spelt, unit in _UNIT_NAMES.items() if unit in quantity.units))
-    fitting_units = usual_values(*_USUAL.get(name, (quantity.low, quantity.high)), spellings, _UNIT_NAMES)
+    fitting_units = usual_values(*_USUAL.get(name, (quantity.low, quantity.high)), quantity.units)
     return Column(
         quantity.aliases,
-        spellings,
+        quantity.units,
         # Which unit a vapour pressure fits depends on the temperatures beside it.
         fitting_units=(lambda cells: [""] * bool(fitting_units(cells)))
         if name == "vapour_pressure"
         else fitting_units,
-        unit_names=_UNIT_NAMES,
         words="the mass fraction of desiccant (not its mole fraction)" * (name == "x"),
     )
 
@@ -274,11 +266,11 @@ def _column_in_si(table: Table, name: str) -> Array:
     if name not in table:
         return np.full(len(lines), np.nan)
     unit = _unit_of(table, name)
-    written, unit_name = table.numbers(name, allow_missing=True), _UNIT_NAMES.get(unit, unit)
-    values = units.to_si(written, unit_name)
+    written = table.numbers(name, allow_missing=True)
+    values = units.to_si(written, unit)
     where = f"column {table.heading(name)!r}"
     if (wrong := (values < quantity.low) | (values > quantity.high)).any():
-        low, high = (units.from_si(bound, unit_name) for bound in (quantity.low, quantity.high))
+        low, high = (units.from_si(bound, unit) for bound in (quantity.low, quantity.high))
         cause = (
             f"{table.path}, {_lines(lines[wrong])}, {where}: {written[wrong][0]:g} must be from {low:.4g} to "
             f"{high:.4g} {unit}. Mend it, or put its unit in the heading"

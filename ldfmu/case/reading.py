@@ -32,7 +32,7 @@ from ldfmu.properties.solution import CUSTOM
 from ldfmu.systems import registry
 from ldfmu.tables.frames import is_frame
 from ldfmu.tables.sources import Source, TableLike, source_of
-from ldfmu.units.currency import split_currency
+from ldfmu.units.spellings import split_currency
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER

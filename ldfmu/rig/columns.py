@@ -11,8 +11,7 @@ from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.tables.advice import usual_values
 from ldfmu.tables.headings import Column, Form, Vocabulary
 
-_TEMPERATURE = ("C", "K", "F")
-UNIT_NAMES = {"C": "degC", "F": "degF"}  # where units/definitions.py spells a heading's unit in another way
+_TEMPERATURE = ("degC", "K", "degF")
 _HUMIDITY = ("g/kg", "kg/kg", "lb/lb", "gr/lb")
 _MASS_FRACTION = ("%", "wt%", "fraction", "kg/kg")
 _RELATIVE_HUMIDITY = ("%", "fraction")
@@ -129,10 +128,8 @@ def _alternatives(name: str) -> tuple[str, ...]:
 
 def _column(name: str) -> Column:
     low, high = next(usual for end, usual in _USUAL.items() if f"_{name}".endswith(f"_{end}"))
-    fitting_units = usual_values(low, high, QUANTITIES[name].units, UNIT_NAMES)
-    return replace(
-        _headings(name), alternatives=_alternatives(name), fitting_units=fitting_units, unit_names=UNIT_NAMES
-    )
+    fitting_units = usual_values(low, high, QUANTITIES[name].units)
+    return replace(_headings(name), alternatives=_alternatives(name), fitting_units=fitting_units)
 
 
 def _headings(name: str) -> Column:

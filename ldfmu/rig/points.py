@@ -15,7 +15,7 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.properties import air, solution, water
-from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
+from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, VOCABULARY
 from ldfmu.tables.advice import leaving_out
 from ldfmu.tables.csv_table import Table, read_table
 from ldfmu.tables.doubts import Doubt, Flag, Question, with_all_flags
@@ -290,7 +290,7 @@ def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
             raise table.unit_doubt(name, cause)
 
     if unit:
-        values = units.to_si(written, UNIT_NAMES.get(unit, unit))
+        values = units.to_si(written, unit)
     elif name.endswith("m_flow") and heading.casefold() == name:  # the FMU input's own name implies kg/s
         values = written
     elif quantity.surely_si is None:
@@ -301,7 +301,7 @@ def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
         values = written
     if 0.0 < np.nanmax(written, initial=0.0) <= _LOOKS_LIKE_FRACTIONS.get(unit, 0.0):
         refuse_unit(written > 0.0, f"and the rest look like fractions, but the heading says {unit}")
-    low, high = (units.from_si(bound, UNIT_NAMES.get(unit, unit or "1")) for bound in quantity.possible)
+    low, high = (units.from_si(bound, unit or "1") for bound in quantity.possible)
     refuse_unit(quantity.possible.excludes(values), f"must be from {low:.5g} to {high:.5g} {unit}".rstrip())
     return values, unit or next(si for si in ("K", "kg/kg", "kg/s", "Pa") if si in quantity.units)
 

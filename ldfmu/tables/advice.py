@@ -2,27 +2,27 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ldfmu.tables.doubts import Doubt, Flag, Question
-from ldfmu.tables.headings import Vocabulary, names_another_unit, split_remark, stated_unit, unit_among
+from ldfmu.tables.headings import Vocabulary, names_another_unit, split_remark, stated_unit
 from ldfmu.tables.numerals import WITH_UNIT, parse_number
 from ldfmu.units.definitions import DEFINITIONS, to_si
+from ldfmu.units.spellings import unit_among
 
 _SAFE_IN_A_SHELL = re.compile(r"[\w ()\[\]/.,:\u00b0-]+(%[ )\]]*)?")
 _TELLING = 2  # words of a column's name in a heading, from which it is preferred to others
 
 
 def usual_values(
-    low: float, high: float, units: Sequence[str], names: Mapping[str, str], codes: Iterable[float] = ()
+    low: float, high: float, units: Sequence[str], codes: Iterable[float] = ()
 ) -> Callable[[Sequence[str]], list[str]]:
     """Return a `Column.fitting_units` for a quantity that usually lies from `low` to `high`, in SI units.
 
-    `names` gives the name in units/definitions.py of each unit that is spelt otherwise.
     `codes` mark missing values.
     """
 
@@ -32,11 +32,7 @@ def usual_values(
         if not numbers:
             return []
         middle, top = np.median(numbers), np.quantile(numbers, 0.98, method="nearest")
-        return [
-            unit
-            for unit in units
-            if low <= to_si(middle, names.get(unit, unit)) and to_si(top, names.get(unit, unit)) <= high
-        ]
+        return [unit for unit in units if low <= to_si(middle, unit) and to_si(top, unit) <= high]
 
     return fitting_units
 
@@ -93,16 +89,10 @@ class Adviser:
             column.fitting_units(self.cells(number)) if column.fitting_units else list(column.units or [""])
         )
 
-    def same_unit(self, name: str, one: str, other: str) -> bool:
-        """Return whether two units of a wanted column are of one size, as hPa and mbar are."""
-        names = self.vocabulary.columns[name].unit_names
-        first, second = (DEFINITIONS.get(names.get(unit, unit), unit) for unit in (one, other))
-        return first == second
-
     def flag(self, name: str, number: int, units: Sequence[str] = ()) -> Flag:
         """Return the flag that takes the column for `name` in the first of `units`."""
         first, *others = [
-            unit for n, unit in enumerate(units) if not any(self.same_unit(name, unit, u) for u in units[:n])
+            unit for n, unit in enumerate(units) if not any(same_unit(unit, u) for u in units[:n])
         ] or [""]
         return Flag(
             "column", (self.reference(number),), f"{name} ({first})" if first else name, tuple(others)
@@ -153,6 +143,11 @@ class Adviser:
     def unit_doubt(self, name: str, number: int, cause: str, units: Sequence[str]) -> Doubt:
         """Return the refusal that suggests the first of `units` for a column."""
         return Doubt(Question(name, cause, (self.flag(name, number, units),)))
+
+
+def same_unit(one: str, other: str) -> bool:
+    """Return whether two units are of one size, as hPa and mbar are."""
+    return DEFINITIONS.get(one, one) == DEFINITIONS.get(other, other)
 
 
 def merged(flags: Iterable[Flag]) -> tuple[Flag, ...]:

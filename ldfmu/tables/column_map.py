@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldfmu.errors import InputError, suggestion
-from ldfmu.tables.advice import Adviser, leaving_out, merged
+from ldfmu.tables.advice import Adviser, leaving_out, merged, same_unit
 from ldfmu.tables.doubts import Doubt, Question
 from ldfmu.tables.header import Header, Heading, find_header
-from ldfmu.tables.headings import Meaning, Vocabulary, split_remark, squash, unit_among
+from ldfmu.tables.headings import Meaning, Vocabulary, split_remark
 from ldfmu.tables.sources import ColumnMap
+from ldfmu.units.spellings import squash, unit_among
 
 _MAPPED, _FULL, _VAGUE, _BLANK = range(4)  # in order of preference
 
@@ -206,7 +207,7 @@ def _check_mapped_unit(
             if (unit := adviser.stated_unit(other, match.number))
         ]
         raise Doubt(Question(name, cause, tuple(flags))) if flags else InputError(cause)
-    if not (match.unit and stated) or adviser.same_unit(name, match.unit, stated):
+    if not (match.unit and stated) or same_unit(match.unit, stated):
         return
     if not {stated, ""}.isdisjoint(adviser.fitting_units(name, match.number)):
         cause = (

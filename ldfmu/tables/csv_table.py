@@ -11,11 +11,12 @@ from ldfmu.tables.advice import Adviser
 from ldfmu.tables.column_map import Match, Matcher, find_heading
 from ldfmu.tables.doubts import Doubt
 from ldfmu.tables.header import TITLE_LINES, Header, Heading, is_number, lines_of
-from ldfmu.tables.headings import Column, Vocabulary, unit_among
+from ldfmu.tables.headings import Column, Vocabulary
 from ldfmu.tables.numerals import NO_READING, NO_VALUE, PLAIN, UNCALCULATED, WITH_UNIT, has_reading
 from ldfmu.tables.sources import TableLike, Text, read_source, source_of
 from ldfmu.tables.summary_rows import is_summary_label, summary_rows
 from ldfmu.tables.table import Table, list_lines
+from ldfmu.units.spellings import unit_among
 
 __all__ = ["Column", "Table", "parse_table", "read_table"]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, islice, zip_longest
 from typing import NamedTuple
 
-from ldfmu.tables.headings import is_unit, squash
+from ldfmu.units.spellings import is_unit, squash
 
 TITLE_LINES = 200
 DELIMITERS = ",;\t|"

@@ -5,47 +5,18 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from ldfmu.units.definitions import DEFINITIONS
+from ldfmu.units.spellings import is_unit, squash, unit_among, words_of
 
 Form = tuple[tuple[str, ...], ...]  # a name is one word of each part, in any order; "" may be left out
 
 _LONGEST = 120  # characters in a heading that can be a known one
-_SEPARATORS = re.compile(
-    r"[\s_\-.,:;/\\()\[\]{}^$\"\u00b0\u00b7\u22c5\u2010-\u2015\u2212\u200b\u3010\u3011]+"
-)
-# A degree sign, as other code pages and other people write it.
-_DEGREE = re.compile(r"(?<![a-z])(?:a\u00b0|[o*?\u00f8\ufffd]|(?:deg(?:rees?)?|grad)[ ._]*)(?=[cfk]\W*$)")
 _REMARK = re.compile(
     r"(.+?)(?:[(\[{\u3010]((?:[^()\[\]]|\([^()]*\))*)[)\]}\u3011]|[ ,_-]+((?:UTC|GMT) ?[-+][\d:]+))\s*",
     re.DOTALL | re.IGNORECASE,
 )
-# Other ways to write a unit, or the part of one above or below the line. Each is as `squash` leaves it.
-_UNIT_WORDS = {
-    "c": ("celsius", "centigrade", "degc", "degreecelsius", "degreescelsius", "degcelsius", "摄氏度"),
-    "f": ("fahrenheit", "degf", "degreefahrenheit", "degreesfahrenheit"),
-    "k": ("kelvin",),
-    "%": ("percent", "pct", "perc", "prozent", "%rh", "rh%", "%rf"),
-    "wt%": ("%wt", "mass%", "%mass", "%ww", "w%", "%bymass", "%byweight", "wtpct"),
-    "fraction": ("1", "01", "frac"),
-    "mbar": ("mb", "millibar", "millibars"),
-    "s": ("sec", "second", "seconds"),
-    "min": ("minute", "minutes"),
-    "h": ("hr", "hour", "hours"),
-    "d": ("day", "days"),
-    "kg": ("kgda", "kga", "kgair", "kgdryair", "kgw", "kgv", "kgwater", "kgh2o", "kgsol"),
-    "g": ("gw", "gv", "gwater", "gh2o"),
-    "lb": ("lbm", "lbda"),
-    "gr": ("grains",),
-    "l/min": ("lpm",),
-    "l/h": ("lph",),
-    "m3/h": ("cmh",),
-    "cfm": ("ft3min",),
-    "gpm": ("galmin",),
-}
-_OTHER_UNITS = ("m/s", "km/h", "mph", "mm", "cm", "V", "mA", "A", "Hz", "rpm", "mmH2O", "kg/(m2 s)")
 _ANY_RATIO = re.compile(
     r"[^\W\d]{1,6}[23]? ?/ ?(?:s|sec|min|h|hr|d|day|g|kg|lb|m2|m3|L|mol)|mol ?%|(?:deg|\u00b0) ?R"
 )
@@ -68,7 +39,6 @@ class Column:
     alternatives: tuple[str, ...] = ()  # the other columns that give the same, in another measure
     # Gives the units in which some cells are usual values, the likeliest first. "" leaves the unit open.
     fitting_units: Callable[[Sequence[str]], list[str]] | None = None
-    unit_names: Mapping[str, str] = field(default_factory=dict)  # in units/definitions.py, where those differ
     words: str = ""  # what it is, for a message, where its name does not say
 
 
@@ -78,44 +48,9 @@ class Meaning(NamedTuple):
     vague: bool = False
 
 
-def _words(text: str) -> list[str]:
-    decomposed = unicodedata.normalize("NFKD", text)
-    plain = "".join(letter for letter in decomposed if not unicodedata.combining(letter)).casefold()
-    plain = _DEGREE.sub(" ", re.sub(r" in (?=\u00b0|%)", " ", plain)).replace("%", " % ")
-    return [word for word in _SEPARATORS.split(plain) if word]
-
-
-@functools.lru_cache(maxsize=4096)
-def squash(text: str) -> str:
-    """Text without case, accents, spacing or punctuation."""
-    return "".join(_words(text))
-
-
-@functools.cache
-def _spellings(unit: str) -> frozenset[str]:
-    """kg/h is also written kg/hr, kg h-1 and kg per hour."""
-    above, _, below = map(squash, unit.partition("/"))
-    tops, bottoms = ((part, *_UNIT_WORDS.get(part, ())) for part in (above, below))
-    found = {squash(unit), *_UNIT_WORDS.get(unit.casefold(), ())}
-    if not below:
-        return frozenset({*found, *tops})
-    return frozenset(found).union(*({a + b, a + b + "1", a + "per" + b} for a in tops for b in bottoms))
-
-
-def unit_among(text: str, units: tuple[str, ...]) -> str | None:
-    """The one of `units` that the text spells."""
-    return next((unit for unit in units if squash(text) in _spellings(unit)), None)
-
-
-@functools.lru_cache(maxsize=4096)
-def is_unit(text: str) -> bool:
-    """Whether the text spells any unit at all."""
-    return text != "1" and bool(squash(text) and unit_among(text, (*DEFINITIONS, *_OTHER_UNITS)))
-
-
 def _splits(heading: str) -> Iterator[tuple[str, str]]:
     """Each way to read a heading as a name and a unit, both squashed."""
-    words = _words(heading)
+    words = words_of(heading)
     whole = "".join(words)
     yield whole, ""
     if words[:1] == ["%"]:
@@ -180,7 +115,7 @@ class Vocabulary:
             for vague, forms in ((False, ((names,), *column.forms)), (True, column.vague_forms)):
                 for form in forms:
                     self._forms.append((name, vague, _squashed(form)))
-                    self._words.update(*(_words(words) for part in form for words in part))
+                    self._words.update(*(words_of(words) for part in form for words in part))
         self.meanings = functools.lru_cache(maxsize=4096)(self._meanings)
 
     def _named(self, squashed: str) -> dict[str, bool]:
@@ -217,7 +152,7 @@ class Vocabulary:
 
     def shared_words(self, heading: str) -> dict[str, int]:
         """Return for each wanted column how many parts of its name the heading's words supply."""
-        words = _words(split_remark(heading)[0][:_LONGEST])
+        words = words_of(split_remark(heading)[0][:_LONGEST])
         phrases = {"".join(words[n : n + length]) for n in range(len(words)) for length in (1, 2)}
         shared = dict.fromkeys(self.columns, 0)
         for name, _, form in self._forms:
@@ -226,7 +161,7 @@ class Vocabulary:
 
     def misspelt(self, heading: str) -> Meaning | None:
         """What a heading would mean with one of its words spelt as a known one."""
-        words = _words(heading[:_LONGEST])
+        words = words_of(heading[:_LONGEST])
         for number, word in enumerate(words):
             if len(word) < 3 or not (word.isascii() and word.isalpha()) or word in self._words:
                 continue

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ldfmu.errors import InputError
-from ldfmu.tables.headings import squash
 from ldfmu.tables.table import Table
+from ldfmu.units.spellings import squash
 
 _MEANS = (
     "means?|averages?|avg|ave|av|mittel(?:wert)?|mw|durchschnitt|moyenne|media|promedio|平均[值値]?|均值|평균"

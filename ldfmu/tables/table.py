@@ -26,7 +26,7 @@ from ldfmu.tables.numerals import (
 )
 
 _MAX_CANDIDATES = 200  # unused columns that are tried in the place of one that is lacking
-_NEVER_THOUSANDS = frozenset(("degC", "degF", "C", "F", "K", "%", "wt%", "g/kg"))
+_NEVER_THOUSANDS = frozenset(("degC", "degF", "K", "%", "wt%", "g/kg"))
 
 
 def list_lines(words: Mapping[int, str]) -> str:

@@ -1,4 +1,7 @@
-"""Units that `units` does not list, converted by pint. Loading pint takes longer than a year's run."""
+"""What pint is used for: units that `definitions` does not list, and numbers that carry their unit.
+
+pint is loaded only for the first, since that takes longer than a year's run.
+"""
 
 import functools
 import re
@@ -65,3 +68,13 @@ def _unit_quantity(unit: str) -> Any:
     text = re.sub(r"\b(m|cm|ft|in)([23])\b", r"\1**\2", text).replace("\u00b0", "deg")
     text = re.sub(r"(?<=\w)\.(?=[A-Za-z])", "*", text)  # FMI's sign for a product
     return _registry().Quantity(1.0, "1" + text if text.startswith("/") else text)
+
+
+def split_quantity(value: Any) -> tuple[Any, str] | None:
+    """The number or array of a quantity and its unit as text, or None for any other value."""
+    if hasattr(getattr(value, "dtype", None), "units"):  # a column of pint-pandas
+        value = value.array.quantity
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        return value.magnitude, f"{value.units:~C}".replace("**", "^").removeprefix("1")
+    unit = getattr(value, "unit", None) or getattr(value, "units", None)  # astropy and unyt
+    return (value.value, str(unit)) if unit is not None and hasattr(value, "value") else None

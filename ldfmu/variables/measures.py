@@ -14,25 +14,21 @@ from ldfmu.errors import suggestion
 from ldfmu.tables.numerals import parse_number, thousands_reading
 from ldfmu.units import definitions as units
 from ldfmu.units import pint_units
-from ldfmu.units.currency import split_currency
-from ldfmu.units.quantities import split_quantity
+from ldfmu.units.pint_units import split_quantity
+from ldfmu.units.spellings import split_currency, unit_named
 from ldfmu.variables.messages import allowed, unit_question
 from ldfmu.variables.table import Variable
 
 _MEASURE = re.compile(r"([-+]?\.?\d(?:[\d.,'\u2019]|\s(?=\d{3}))*(?:[eE][-+]?\d+)?)\s*(.*)")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::00)?")
-# These give, for each spelling in lower case and without spaces, the unit's name in units/definitions.py.
-_TEMPERATURES = {"k": "K", "kelvin": "K", "c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF"}
-_DEGREES = dict.fromkeys(("deg", "degrees", "\u00b0"), "deg")
 # By the variable's unit. pint would convert any of these into any other, even % into a humidity ratio.
 _DIMENSIONLESS = {
-    "1": {"%": "%", "kg/kg": "kg/kg", "g/kg": "g/kg"},
-    "kg/kg": {"kg/kg": "kg/kg", "lb/lb": "lb/lb", "g/kg": "g/kg", "gr/lb": "gr/lb", "grains/lb": "gr/lb"},
-    "rad": {"rad": "rad", **_DEGREES},
-    "deg": {**_DEGREES, "rad": "rad"},
+    "1": ("%", "kg/kg", "g/kg"),
+    "kg/kg": ("kg/kg", "lb/lb", "g/kg", "gr/lb"),
+    "rad": ("rad", "deg"),
+    "deg": ("deg", "rad"),
 }
-# The usual ones, so that they do not have to wait for pint.
-_AIR_FLOWS = {"cfm": "cfm", "scfm": "cfm", "m3/s": "m3/s", "m3/h": "m3/h", "l/s": "L/s"}
+_AIR_FLOWS = ("cfm", "m3/s", "m3/h", "L/s")  # the usual ones, so that they do not have to wait for pint
 _LONG_MONTHS = "january february march april june july august september sept october november december"
 _SHORT_NAMES = {name: name[:3] for name in _LONG_MONTHS.split()}  # of choices
 # Bare numbers within a key's range that are more likely meant in another unit: (from, to, that unit).
@@ -139,16 +135,16 @@ def converted(variable: Variable, number: Any, unit: str) -> Any:
     if variable.unit == "dK":
         folded = re.sub("^(\u03b4|delta_?)", "", folded)
     if variable.unit in ("K", "dK"):
-        name = _TEMPERATURES.get(re.sub(r"deg(rees?)?|\u00b0", "", folded))
+        name = unit_named(folded, ("K", "degC", "degF"))
         if name is None:
             raise ValueError("but its unit must be K, degC or degF")
         return units.to_si(number, name) if variable.unit == "K" else number * units.DEFINITIONS[name].size
-    if spellings := _DIMENSIONLESS.get(variable.unit):
-        if folded not in spellings:
-            raise ValueError(f"but its unit must be one of {', '.join(spellings)}")
-        return units.convert(number, spellings[folded], variable.unit)
-    if _is_air_flow(variable) and folded in _AIR_FLOWS:
-        return units.to_si(number, _AIR_FLOWS[folded]) * units.STANDARD_AIR
+    if possible := _DIMENSIONLESS.get(variable.unit):
+        if not (name := unit_named(folded, possible)):
+            raise ValueError(f"but its unit must be one of {', '.join(possible)}")
+        return units.convert(number, name, variable.unit)
+    if _is_air_flow(variable) and (name := unit_named(folded.replace("scfm", "cfm"), _AIR_FLOWS)):
+        return units.to_si(number, name) * units.STANDARD_AIR
     for display in (units.Conversion(variable.unit, 1.0), *_displays(variable)):
         if folded == display.name.casefold().replace(" ", ""):
             return number / display.factor

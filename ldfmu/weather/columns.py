@@ -124,7 +124,7 @@ def _with_advice(name: str, column: Column) -> Column:
     return replace(
         column,
         alternatives=tuple(other for other in same if other != name),
-        fitting_units=usual and usual_values(*usual, column.units, {}, (*MISSING_CODES, 999.0, 999.9)),
+        fitting_units=usual and usual_values(*usual, column.units, (*MISSING_CODES, 999.0, 999.9)),
     )
 
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from ldfmu.tables.header import is_number
-from ldfmu.tables.headings import squash
 from ldfmu.units.definitions import HOUR
+from ldfmu.units.spellings import squash
 from ldfmu.weather.records import Site
 from ldfmu.weather.zones import AMBIGUOUS_NAMES, Zone, parse_zone
 

@@ -10,9 +10,9 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.tables.doubts import Doubt, Question
-from ldfmu.tables.headings import unit_among
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, HOUR, MINUTE, to_si
+from ldfmu.units.spellings import unit_among
 from ldfmu.weather import timeline
 from ldfmu.weather.columns import TIME_UNITS
 from ldfmu.weather.date_text import is_compact, parse_date, split_stamp
