@@ -28,17 +28,21 @@ MOVED = {
     "components.heat_pump_dx": "baselines.dx_cycle",
     "components.heat_pump_unit": "parts.heat_pump",
     "hosts.energyplus": "energyplus_host",
+    "io.cells": "tables.archives",
     "io.encodings": "io.text",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
     "io.currency": "units.spellings",
+    "io.frames": "tables.sources",
+    "io.notices": "tables.messages",
+    "io.printing": "io.output",
     "io.quantities": "units.pint_units",
     "io.units": "units.definitions",
+    "io.workbook": "tables.archives",
     "systems.dx_unit": "baselines.dx",
 }
 _REGROUPED = {
     ("annual", "economics"): "equipment ranges verdict",
-    ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
-    "summary_rows table workbook",
+    ("io", "tables"): "archives column_map csv_table header headings numerals sources summary_rows table",
     ("io", "units"): "pint_units shown",
     ("systems", "machine"): "assembly contactor_sizing controls design_space duty heat_pump_sizing interface "
     "losses plant_variables recovered_air specification streams sumps system",

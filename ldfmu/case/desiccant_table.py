@@ -15,9 +15,11 @@ from ldfmu.properties import water
 from ldfmu.properties.custom_data import ESTIMATED, Custom, coefficients_of
 from ldfmu.properties.custom_fit import LEAST_T_SPAN, Series, fit_desiccant, fitted_values
 from ldfmu.tables.advice import usual_values
-from ldfmu.tables.csv_table import Column, Table, read_table
-from ldfmu.tables.doubts import Flag, with_all_flags
+from ldfmu.tables.csv_table import read_table
+from ldfmu.tables.headings import Column
+from ldfmu.tables.messages import Flag, first_few, with_all_flags
 from ldfmu.tables.sources import TableLike, source_of
+from ldfmu.tables.table import Table
 from ldfmu.units import definitions as units
 from ldfmu.variables.custom_desiccant import parameters_of
 
@@ -205,7 +207,6 @@ def read_desiccant(given: TableLike, how: Mapping[str, Any] | None = None) -> De
 
     table, data = with_all_flags(read, _as_key)
     used = {name: _unit_of(table, name) for name in _QUANTITIES if name in table}
-    table.note_idle_maps(used)
     table.announce(used)
     _refuse_thin_activity(table.path, data[ACTIVITY])
     _refuse_rising_activity(table.path, data[ACTIVITY])
@@ -252,8 +253,7 @@ def limits_in_words(desiccant: float) -> list[str]:
 
 
 def _lines(lines: Any) -> str:
-    listed = ", ".join(map(str, lines[:10])) + f" and {len(lines) - 10} more" * (len(lines) > 10)
-    return f"line{'s' * (len(lines) > 1)} {listed}"
+    return f"line{'s' * (len(lines) > 1)} {first_few(lines, 10)}"
 
 
 def _unit_of(table: Table, name: str) -> str:
@@ -278,11 +278,7 @@ def _column_in_si(table: Table, name: str) -> Array:
         raise table.unit_doubt(name, cause)
     # These are possible numbers in the unit, but far likelier in another.
     slip = {"viscosity": not table.unit(name), "x": "%" in unit, ACTIVITY: "%" in unit}.get(name)
-    if (
-        slip
-        and (fitting := table.adviser.fitting_units(name, table.found[name].number))
-        and unit not in fitting
-    ):
+    if slip and (fitting := table.fitting_units(name)) and unit not in fitting:
         raise table.unit_doubt(name, f"{table.path}, {where}: the values are unlikely in {unit}")
     return values
 

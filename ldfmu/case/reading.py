@@ -30,8 +30,7 @@ from ldfmu.machine.system import System
 from ldfmu.progress import log
 from ldfmu.properties.solution import CUSTOM
 from ldfmu.systems import registry
-from ldfmu.tables.frames import is_frame
-from ldfmu.tables.sources import Source, TableLike, source_of
+from ldfmu.tables.sources import Source, TableLike, is_frame, source_of
 from ldfmu.units.spellings import split_currency
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import to_si

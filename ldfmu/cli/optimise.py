@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
 from ldfmu.cli.variants import declare_workers, varied
-from ldfmu.tables.notices import columns_printed
+from ldfmu.tables.messages import columns_printed
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
-from ldfmu.tables.notices import columns_printed
+from ldfmu.tables.messages import columns_printed
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -22,8 +22,7 @@ from ldfmu.rig.candidates import CANDIDATES, case_with_rig, choose_model, folds_
 from ldfmu.rig.parity import parity_plot
 from ldfmu.rig.points import OUTLET_HUMIDITY, rig_table
 from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
-from ldfmu.tables.frames import is_frame
-from ldfmu.tables.sources import Source, TableLike, named_frames, source_of
+from ldfmu.tables.sources import Source, TableLike, is_frame, named_frames, source_of
 
 MAX_ROWS = 10_000
 _LEAST_ROWS = 3

@@ -16,11 +16,15 @@ from ldfmu.errors import InputError
 from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.properties import air, solution, water
 from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, VOCABULARY
-from ldfmu.tables.advice import leaving_out
-from ldfmu.tables.csv_table import Table, read_table
-from ldfmu.tables.doubts import Doubt, Flag, Question, with_all_flags
+from ldfmu.tables.csv_table import read_table
+from ldfmu.tables.messages import (
+    Flag,
+    asking,
+    leaving_out,
+    with_all_flags,
+)
 from ldfmu.tables.sources import Source, TableLike, source_of
-from ldfmu.tables.table import list_lines
+from ldfmu.tables.table import Table, list_lines
 from ldfmu.units import definitions as units
 
 Mask = NDArray[np.bool_]
@@ -166,7 +170,6 @@ def read_points(
     table, used, points = with_all_flags(read)
     labelled = [name for name in ("run", _group_column(table), *(where or {})) if name and name in table]
     used |= {name: "" for name in labelled if name not in used}
-    table.note_idle_maps(used)
     table.announce(used)
     return points
 
@@ -283,10 +286,8 @@ def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
         if wrong.any():
             row = int(wrong.argmax())
             cause = f"{table.where(name, row)}: {table.text(name)[row]} {fault}"
-            if name == "p" and not table.adviser.fitting_units(name, table.found[name].number):
-                raise Doubt(
-                    Question(name, f"{cause}. If it is not the ambient pressure,", (leaving_out(name),))
-                )
+            if name == "p" and not table.fitting_units(name):
+                raise asking(name, f"{cause}. If it is not the ambient pressure,", leaving_out(name))
             raise table.unit_doubt(name, cause)
 
     if unit:
@@ -294,7 +295,7 @@ def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
     elif name.endswith("m_flow") and heading.casefold() == name:  # the FMU input's own name implies kg/s
         values = written
     elif quantity.surely_si is None:
-        where = f"{table.path}, line {len(table.title) + 1}"
+        where = table.where_header
         raise table.unit_doubt(name, f"{where}: {heading!r} has no unit, which must be {units_listed}")
     else:
         refuse_unit(quantity.surely_si.excludes(written), f"has no clear unit, which must be {units_listed}")

@@ -23,8 +23,7 @@ from ldfmu.progress import log
 from ldfmu.rig.parity import Panel, parity_plot
 from ldfmu.rig.points import Mask, rig_table
 from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
-from ldfmu.tables.frames import to_dataframe
-from ldfmu.tables.sources import TableLike
+from ldfmu.tables.sources import TableLike, to_dataframe
 from ldfmu.units.definitions import PERCENT, from_si
 
 if TYPE_CHECKING:

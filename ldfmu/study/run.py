@@ -19,7 +19,7 @@ from ldfmu.study.remedies import remedies_for, unmet_cause
 from ldfmu.study.sensitivity import ranges_of
 from ldfmu.study.sizing import Sizing, size
 from ldfmu.study.year import Stepping, Year, year_of
-from ldfmu.tables.frames import to_dataframe
+from ldfmu.tables.sources import to_dataframe
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
 from ldfmu.weather.dates import time_index

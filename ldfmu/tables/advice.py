@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ldfmu.tables.doubts import Doubt, Flag, Question
 from ldfmu.tables.headings import Vocabulary, names_another_unit, split_remark, stated_unit
+from ldfmu.tables.messages import Flag, merged
 from ldfmu.tables.numerals import WITH_UNIT, parse_number
 from ldfmu.units.definitions import DEFINITIONS, to_si
 from ldfmu.units.spellings import unit_among
@@ -77,7 +77,7 @@ class Adviser:
     def states_another_unit(self, name: str, number: int) -> bool:
         """Return whether the heading states a unit in which the wanted column `name` cannot be read."""
         column = self.vocabulary.columns[name]
-        if not column.units or column.any_remark or self.stated_unit(name, number):
+        if not column.is_measured or self.stated_unit(name, number):
             return False
         of_alternative = any(self.stated_unit(other, number) for other in column.alternatives)
         return of_alternative or names_another_unit(re.sub(self.noise, "", self.headings[number]))
@@ -140,27 +140,7 @@ class Adviser:
         units = tuple(unit for column in self.vocabulary.columns.values() for unit in column.units)
         return bool(split_remark(heading)[1] or stated_unit(heading, units))
 
-    def unit_doubt(self, name: str, number: int, cause: str, units: Sequence[str]) -> Doubt:
-        """Return the refusal that suggests the first of `units` for a column."""
-        return Doubt(Question(name, cause, (self.flag(name, number, units),)))
-
 
 def same_unit(one: str, other: str) -> bool:
     """Return whether two units are of one size, as hPa and mbar are."""
     return DEFINITIONS.get(one, one) == DEFINITIONS.get(other, other)
-
-
-def merged(flags: Iterable[Flag]) -> tuple[Flag, ...]:
-    """Return one flag for each name and unit, with the values of all that have it."""
-    by_name: dict[str, Flag] = {}
-    for flag in flags:
-        if earlier := by_name.get(flag.name):
-            others = tuple(dict.fromkeys(earlier.other_units + flag.other_units))
-            flag = flag._replace(values=earlier.values + flag.values, other_units=others)
-        by_name[flag.name] = flag
-    return tuple(by_name.values())
-
-
-def leaving_out(name: str) -> Flag:
-    """Return the flag with which no column is taken for `name`."""
-    return Flag("column", ("",), name)

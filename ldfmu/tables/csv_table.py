@@ -8,21 +8,19 @@ from itertools import islice
 
 from ldfmu.errors import InputError
 from ldfmu.tables.advice import Adviser
-from ldfmu.tables.column_map import Match, Matcher, find_heading
-from ldfmu.tables.doubts import Doubt
-from ldfmu.tables.header import TITLE_LINES, Header, Heading, is_number, lines_of
+from ldfmu.tables.column_map import Matcher, match_columns, match_heading
+from ldfmu.tables.header import TITLE_LINES, Header, Heading, find_header, is_number, lines_of
 from ldfmu.tables.headings import Column, Vocabulary
+from ldfmu.tables.messages import Doubt
 from ldfmu.tables.numerals import NO_READING, NO_VALUE, PLAIN, UNCALCULATED, WITH_UNIT, has_reading
 from ldfmu.tables.sources import TableLike, Text, read_source, source_of
 from ldfmu.tables.summary_rows import is_summary_label, summary_rows
 from ldfmu.tables.table import Table, list_lines
 from ldfmu.units.spellings import unit_among
 
-__all__ = ["Column", "Table", "parse_table", "read_table"]
-
-_VALUE = re.compile(
-    r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?(?: ?[^\d\s-]\S{0,7})?"
-)  # perhaps with a unit
+# A number, perhaps with a unit.
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?(?: ?[^\d\s-]\S{0,7})?")
+_FILLED_LINE = re.compile(r"[^\s,;].*")
 _DIGIT = re.compile(r"\d")
 _GRID_LABEL = re.compile(r"(?:\w{1,3} ?= ?)?(\d+(?:[.,]\d+)?) ?[^\d\s]{0,5}")  # as 45 % or x=0.45
 _SAMPLE_ROWS = 500
@@ -58,7 +56,8 @@ def parse_table(
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     too_many_rows = InputError(f"{path}: more than the limit of {max_rows:,} rows")
-    if text.count("\n") > max_rows + TITLE_LINES and _has_more_lines(text, max_rows + TITLE_LINES):
+    max_lines = max_rows + TITLE_LINES
+    if text.count("\n") > max_lines and any(islice(_FILLED_LINE.finditer(text), max_lines, None)):
         raise too_many_rows
     try:
         table = _match_header(path, text, matcher, needed, also)
@@ -86,7 +85,7 @@ def _match_header(
 ) -> Table:
     """Return a table that has its columns, but no rows yet."""
     columns = matcher.vocabulary.columns
-    header = matcher.find_header(text)
+    header = find_header(text, matcher.weigh)
     if not header or header.known < 2.0:
         _refuse_a_grid(path, text, header.end + 1 if header else 3, columns)
     if not header:
@@ -94,7 +93,6 @@ def _match_header(
             f"{path}: no header found: a line of column names ({', '.join(islice(columns, 4))}, ...) "
             "with commas, semicolons or tabs between them"
         )
-    where, notes = f"{path}, line {len(header.title) + 1}", list[str]()
     adviser = Adviser(
         matcher.vocabulary,
         list(map(str, header.headings)),
@@ -102,15 +100,11 @@ def _match_header(
         {name for names in needed for name in names},
         matcher.noise,
     )
-    found = matcher.assign(
-        header.headings, _blank_columns(path, text, header, matcher), adviser, where, notes
-    )
-    for wanted in also:
-        if wanted not in found:
-            number = find_heading(header.headings, wanted, where)
-            found[wanted] = Match(number, str(header.headings[number]), "")
-    table = Table(path, header, columns, found, {name: [] for name in found}, [], notes, adviser)
-    table.require_each(needed if needed or found else [[name] for name in islice(columns, 4)])
+    table = Table(path, header, adviser)
+    match_columns(table, matcher, _blank_columns(path, text, header, matcher))
+    table.found |= {wanted: match_heading(table, wanted) for wanted in also if wanted not in table}
+    table.cells = {name: [] for name in table.found}
+    table.require_each(needed if needed or table.found else [[name] for name in islice(columns, 4)])
     return table
 
 
@@ -148,11 +142,6 @@ def _blank_columns(path: str, text: str, header: Header, matcher: Matcher) -> se
             if not blank:
                 break
     return blank
-
-
-def _has_more_lines(text: str, count: int) -> bool:
-    """Not counting blank ones."""
-    return next(islice(re.finditer(r"[^\s,;].*", text), count, None), None) is not None
 
 
 def _read_rows(table: Table, text: str, matcher: Matcher, chosen_by: set[int]) -> dict[int, str]:
@@ -223,7 +212,7 @@ def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
         written = {
             cell for cell in written if cell.casefold() not in NO_VALUE and not NO_READING.fullmatch(cell)
         }
-        if not column.units or column.any_remark or not written or not WITH_UNIT.fullmatch(min(written)):
+        if not column.is_measured or not written or not WITH_UNIT.fullmatch(min(written)):
             continue
         parts = {cell: WITH_UNIT.fullmatch(cell) for cell in written}
         units = {unit_among(part[2], column.units) if part else None for part in parts.values()}
@@ -231,7 +220,7 @@ def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
         # 35 % is the same share, whichever way the heading puts it.
         if unit and (match.unit in ("", unit) or unit == "%"):
             bare = {cell: part[1] for cell, part in parts.items() if part}
-            table.found[name] = match._replace(unit=unit)
+            match.unit = unit
             table.cells[name] = [bare.get(cell, cell) for cell in table.cells[name]]
 
 

@@ -41,6 +41,12 @@ def lines_of(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Return the cells of one line, without their quotation marks and the spaces around them."""
+    cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time."""
     return bool(_NUMBER.fullmatch(cell[:80]))
@@ -132,5 +138,4 @@ def _spread(rows: list[list[str]], names: list[str]) -> list[list[str]]:
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return line.split()[:_MOST_COLUMNS]
-    cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-    return [" ".join(cell.split()) for cell in cells[:_MOST_COLUMNS]]
+    return [" ".join(cell.split()) for cell in split_cells(line, delimiter)[:_MOST_COLUMNS]]

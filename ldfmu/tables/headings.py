@@ -41,6 +41,11 @@ class Column:
     fitting_units: Callable[[Sequence[str]], list[str]] | None = None
     words: str = ""  # what it is, for a message, where its name does not say
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether it holds a quantity with a unit, and not a label or a time."""
+        return bool(self.units) and not self.any_remark
+
 
 class Meaning(NamedTuple):
     name: str  # of the wanted column

@@ -1,4 +1,7 @@
-"""Where a table comes from, and what the user has said of how to read it."""
+"""Where a table comes from, what the user has said of how to read it, and its text.
+
+A DataFrame is read as text too. pandas is imported only to make one.
+"""
 
 import os
 import re
@@ -8,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ldfmu.errors import InputError
 from ldfmu.io.text import decode_text, detect_encoding, read_bytes
-from ldfmu.tables.doubts import Flag
-from ldfmu.tables.frames import frame_text, is_frame
+from ldfmu.tables import archives
+from ldfmu.tables.messages import Flag
 
 if TYPE_CHECKING:
     import pandas
@@ -85,8 +88,6 @@ def read_source(
 
     `known_headings` counts those in the start of a text, by which the sheet is chosen.
     """
-    from ldfmu.tables import archives, workbook
-
     name, wanted, member = source.name, source.sheet, ""
     idle_sheet = (
         () if wanted is None else (f"the sheet {wanted!r} has no effect, since this is no workbook or zip",)
@@ -96,14 +97,14 @@ def read_source(
         return Text(name, source.text, idle_sheet + idle_encoding)
     data = archives.gunzip(name, read_bytes(name, max_bytes), max_bytes)
     zipped = archives.open_zip(name, data)
-    if zipped and not workbook.is_workbook(zipped):
+    if zipped and not archives.is_workbook(zipped):
         member, wanted = archives.choose_member(name, zipped, wanted)
         data = archives.unzip(name, zipped, member, max_bytes)
         name = f"{name}, file {member!r}"
         idle_sheet = () if wanted is None else (f"the archive has no {wanted!r}, so its only table is read",)
         zipped = archives.open_zip(name, data)
-    if zipped and workbook.is_workbook(zipped):
-        sheet, text = workbook.read_sheet(name, zipped, wanted, known_headings, member, max_bytes, max_rows)
+    if zipped and archives.is_workbook(zipped):
+        sheet, text = archives.read_sheet(name, zipped, wanted, known_headings, member, max_bytes, max_rows)
         return Text(f"{name}, sheet {sheet!r}", _out_of_one_column(text), idle_encoding)
     return _decoded(source, name, data, idle_sheet)
 
@@ -127,3 +128,66 @@ def _out_of_one_column(text: str) -> str:
     if len(wrapped) < 2 or not all(wrapped):
         return text
     return _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def is_frame(table: object) -> bool:
+    return all(hasattr(table, name) for name in ("columns", "index", "items", "attrs"))
+
+
+def frame_text(frame: "pandas.DataFrame", name: str) -> str:
+    """The DataFrame as a CSV file, so that it gets the same reading and the same checks."""
+    if frame.size > archives.MAX_CELLS:
+        raise InputError(f"{name}: more than the limit of {archives.MAX_CELLS:,} cells")
+    title = {key: value for key, value in frame.attrs.items() if isinstance(value, str | int | float)}
+    columns = [*_index_columns(frame), *frame.items()]
+    headings, cells = [], []
+    for label, column in columns:
+        words = [str(word) for word in (label if isinstance(label, tuple) else [label])]
+        # pandas makes up such names for the blank cells of a header.
+        heading = " ".join(word for word in words if not word.startswith("Unnamed: "))
+        values = column.tolist()
+        if values and hasattr(values[0], "magnitude"):  # pint's quantities
+            unit = values[0].units
+            heading += f" ({unit:~C})"
+            values = [value.m_as(unit) if hasattr(value, "m_as") else value for value in values]
+        zone = getattr(column.dtype, "tz", None)
+        if zone_name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+            title["times in"] = zone_name
+        headings.append(heading)
+        cells.append([None if blank else value for value, blank in zip(values, column.isna(), strict=True)])
+    lines = [" ".join(f"# {key}: {value}".split()) for key, value in title.items()]
+    return (
+        "\n".join([*lines, archives.csv_line(headings), *map(archives.csv_line, zip(*cells, strict=True))])
+        + "\n"
+    )
+
+
+def _index_columns(frame: "pandas.DataFrame") -> list[tuple[Any, Any]]:
+    """The levels of the index that hold times or labels, and are not columns as well."""
+    columns = []
+    for number in range(frame.index.nlevels):
+        level = frame.index.get_level_values(number)
+        if hasattr(level, "to_timestamp"):  # periods
+            level = level.to_timestamp(how="end").ceil("s")
+        if level.name is not None and level.name in frame.columns:
+            continue
+        if level.dtype.kind == "M":
+            if "time" not in frame.columns:
+                columns.append(("time", level))
+        elif level.name is not None:
+            columns.append((level.name, level))
+        elif level.dtype.kind == "O" and "run" not in frame.columns:
+            columns.append(("run", level))
+    return columns
+
+
+def import_pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("a DataFrame needs pandas: pip install pandas") from None
+    return pandas
+
+
+def to_dataframe(columns: Mapping[str, Any], index: Any = None) -> "pandas.DataFrame":
+    return import_pandas().DataFrame(dict(columns), index=index)

@@ -64,20 +64,14 @@ def _sums_up(table: Table, row: int, data: list[int]) -> bool:
     both = replace(table.subset([*data, row]), notes=[])
     for name, column in table.columns.items():
         with contextlib.suppress(InputError):  # raised for good when the caller reads that column
-            if name in table and column.units and not column.any_remark:
+            if name in table and column.is_measured:
                 *values, value = both.numbers(name, allow_missing=True)
                 known = np.array(values)[~np.isnan(values)]
                 if len(known) > 1 and not np.isnan(value):
                     decimals = re.search(r"[.,](\d+)", table.cells[name][row])
                     rounding = 0.51 * 10.0 ** -min(len(decimals[1]) if decimals else 0, 9)
-                    statistics = [
-                        known.mean(),
-                        known.std(),
-                        known.std(ddof=1),
-                        known.min(),
-                        known.max(),
-                        known.sum(),
-                    ]
-                    agree &= np.abs(np.array(statistics) - value) <= rounding
+                    spreads = (known.std(), known.std(ddof=1))
+                    statistics = np.array([known.mean(), *spreads, known.min(), known.max(), known.sum()])
+                    agree &= np.abs(statistics - value) <= rounding
                     varied += np.ptp(known) > 2.0 * rounding
     return bool(agree.any() and varied >= 2)

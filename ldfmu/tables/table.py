@@ -1,21 +1,28 @@
 """The wanted columns of a user's table, and what to tell the user about them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ldfmu.errors import InputError
 from ldfmu.progress import log
-from ldfmu.tables.advice import Adviser, leaving_out
-from ldfmu.tables.column_map import Match, list_headings
-from ldfmu.tables.doubts import Doubt, Flag, Question, as_flag
+from ldfmu.tables.advice import Adviser
 from ldfmu.tables.header import Header
 from ldfmu.tables.headings import Column
-from ldfmu.tables.notices import announce_columns
+from ldfmu.tables.messages import (
+    Doubt,
+    Flag,
+    Question,
+    announce_columns,
+    as_flag,
+    asking,
+    first_few,
+    leaving_out,
+)
 from ldfmu.tables.numerals import (
     NO_READING,
     UNCALCULATED,
@@ -25,14 +32,26 @@ from ldfmu.tables.numerals import (
     thousands_reading,
 )
 
+Parsed = TypeVar("Parsed")
 _MAX_CANDIDATES = 200  # unused columns that are tried in the place of one that is lacking
 _NEVER_THOUSANDS = frozenset(("degC", "degF", "K", "%", "wt%", "g/kg"))
 
 
 def list_lines(words: Mapping[int, str]) -> str:
-    """The first few of some lines, each with its first cell."""
-    shown = [f"{line} ({word[:30]!r})" if word else str(line) for line, word in islice(words.items(), 6)]
-    return f"line {', '.join(shown)}" + f" and {len(words) - 6} more" * (len(words) > 6)
+    """Return the first few of some lines, each with its first cell, for a message."""
+    return "line " + first_few(
+        [f"{line} ({word[:30]!r})" if word else line for line, word in words.items()], 6
+    )
+
+
+@dataclass
+class Match:
+    """The column of the file that has been matched to a wanted one."""
+
+    number: int  # from 0
+    heading: str
+    unit: str
+    mapped: bool = False  # by the user
 
 
 @dataclass
@@ -41,12 +60,11 @@ class Table:
 
     path: str
     header: Header
-    columns: Mapping[str, Column]
-    found: dict[str, Match]
-    cells: dict[str, list[str]]
-    lines: list[int]  # the line of each row
-    notes: list[str]  # what was left out or assumed, for a warning
     adviser: Adviser
+    found: dict[str, Match] = field(default_factory=dict)
+    cells: dict[str, list[str]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)  # the line of each row
+    notes: list[str] = field(default_factory=list)  # what was left out or assumed, for a warning
     remarks: dict[int, str] = field(default_factory=dict)  # by line, the rows of words that were passed over
 
     def __contains__(self, name: str) -> bool:
@@ -58,12 +76,18 @@ class Table:
         return self.header.title
 
     @property
-    def ignored(self) -> list[str]:
-        """The headings that are not those of a wanted column."""
-        return self._headings_but([match.number for match in self.found.values()])
+    def columns(self) -> Mapping[str, Column]:
+        """The columns that the caller wants."""
+        return self.adviser.vocabulary.columns
 
-    def _headings_but(self, taken: Sequence[int]) -> list[str]:
-        return [str(each) for n, each in enumerate(self.header.headings) if n not in taken and str(each)]
+    def other_headings(self, names: Iterable[str] = ()) -> dict[int, str]:
+        """Return by number the headings that are not blank, and not those of these wanted columns."""
+        taken = {self.found[name].number for name in names}
+        return {n: heading for n, heading in enumerate(self.adviser.headings) if heading and n not in taken}
+
+    def list_headings(self, but: Iterable[str] = ()) -> str:
+        """Return the `other_headings` with their numbers, for a message."""
+        return first_few([f"#{n + 1} {text[:60]!r}" for n, text in self.other_headings(but).items()], 40)
 
     def require(self, *names: str) -> None:
         """Refuse the table unless it has at least one of these columns."""
@@ -84,23 +108,28 @@ class Table:
             cause += ". If it has another heading," if flags or not unused else ", and no unused one fits"
             if flags or not any(name in self for name in names):
                 questions.append(Question(names[0], cause, flags or (Flag("column", (), names[0]),)))
-        others = list_headings(self.header.headings, [match.number for match in self.found.values()])
+        others = self.list_headings(but=self.found)
         raise Doubt(*questions, remark=f"These are not used: {others}" if others else "")
 
     def _is_misfit(self, name: str) -> bool:
         """Return whether a column was taken by a heading without a unit, though its values fit none."""
         match, column = self.found[name], self.columns.get(name, Column())
-        by_name_alone = not (match.mapped or match.unit or column.any_remark)
-        return bool(column.units) and by_name_alone and not self.adviser.fitting_units(name, match.number)
+        return column.is_measured and not (match.mapped or match.unit) and not self.fitting_units(name)
+
+    def fitting_units(self, name: str) -> list[str]:
+        """Return the units in which the column's values are usual ones, the likeliest first."""
+        return self.adviser.fitting_units(name, self.found[name].number)
+
+    def flag(self, name: str, *units: str) -> Flag:
+        """Return the flag that reads the column in the first of these units."""
+        return self.adviser.flag(name, self.found[name].number, units)
 
     def unit_doubt(self, name: str, cause: str, units: Sequence[str] | None = None) -> InputError:
         """Return the refusal of a column's unit. It suggests `units`, or else those that its values fit."""
-        number = self.found[name].number
-        if units is None:
-            units = self.adviser.fitting_units(name, number)
+        units = self.fitting_units(name) if units is None else units
         if not any(units) or self.unit(name) in units:
             return InputError(cause)
-        return self.adviser.unit_doubt(name, number, cause, units)
+        return asking(name, cause, self.flag(name, *units))
 
     def has_values(self, name: str, *, in_each_row: bool = False) -> bool:
         """Return whether the table has the column, with a reading in some row or in each."""
@@ -140,25 +169,33 @@ class Table:
             )
         return self.cells[name]
 
+    def parsed(self, name: str, parse: Callable[[str], Parsed]) -> list[Parsed]:
+        """Return the column's cells as `parse` reads them. Its ValueError is raised with the cell's place."""
+        cells = self.text(name)
+        known = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                known[cell] = parse(cell)
+            except ValueError as error:
+                raise InputError(f"{self.where(name, cells.index(cell))}: {error}") from None
+        return [known[cell] for cell in cells]
+
     def numbers(self, name: str, *, allow_missing: bool = False) -> NDArray[np.float64]:
         """Return the column's numbers, with no unit applied. Where allowed, "n/a" or "#DIV/0!" is NaN."""
-        cells = self.text(name)
-        known: dict[str, float] = {}
-        for row, cell in enumerate(cells):
-            if cell not in known and allow_missing and NO_READING.fullmatch(cell):
-                known[cell] = np.nan
-                note = (
-                    f"{cell!r} under {self.heading(name)!r} is taken as missing (from line {self.lines[row]})"
-                )
-                self.notes += [note] * (note not in self.notes)
-            elif cell not in known:
-                try:
-                    known[cell] = parse_number(cell, self.decimal_mark)
-                except ValueError as error:
-                    raise InputError(f"{self.where(name, row)}: {error}") from None
-                if not allow_missing and np.isnan(known[cell]):
-                    raise InputError(f"{self.where(name, row)}: the value is missing")
-        return np.array([known[cell] for cell in cells], dtype=np.float64)
+
+        def parse(cell: str) -> float:
+            if allow_missing and NO_READING.fullmatch(cell):
+                line = self.lines[self.cells[name].index(cell)]
+                note = f"{cell!r} under {self.heading(name)!r} is taken as missing (from line {line})"
+                if note not in self.notes:
+                    self.notes.append(note)
+                return np.nan
+            number = parse_number(cell, self.decimal_mark)
+            if not allow_missing and np.isnan(number):
+                raise ValueError("the value is missing")
+            return number
+
+        return np.array(self.parsed(name, parse), dtype=np.float64)
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -172,18 +209,17 @@ class Table:
             marks = {cell[-4] for name in small for cell in set(self.cells[name]) if thousands_reading(cell)}
         return marks.pop() if len(marks) == 1 else ""
 
-    def report(self, used: Mapping[str, str] | None = None, layout: str = "") -> str:
-        """Which column was taken for what. `used` has the unit of each, where not all are used as stated."""
-        units = {name: match.unit for name, match in self.found.items()} if used is None else used
+    def report(self, used: Mapping[str, str], layout: str = "") -> str:
+        """Return which column was taken for what. `used` has the unit of each that was used."""
         taken = ", ".join(
             f"{name} from {self.heading(name)[:60]!r}" + f" in {unit}" * bool(unit)
-            for name, unit in units.items()
+            for name, unit in used.items()
         )
-        others = [heading[:60] for heading in self._headings_but([self.found[name].number for name in units])]
-        unused = ", ".join(map(repr, others[:30])) + f" and {len(others) - 30} more" * (len(others) > 30)
-        parts = [f"{self.path}{f' ({layout})' * bool(layout)}: took {taken}"]
-        parts += [f"these columns are not used: {unused}"] * bool(others)
-        parts += [f"passed over as text: {list_lines(self.remarks)}"] * bool(self.remarks)
+        parts = [f"{self.path} ({layout}): took {taken}" if layout else f"{self.path}: took {taken}"]
+        if others := [repr(heading[:60]) for heading in self.other_headings(used).values()]:
+            parts.append(f"these columns are not used: {first_few(others, 30)}")
+        if self.remarks:
+            parts.append(f"passed over as text: {list_lines(self.remarks)}")
         return "; ".join(parts)
 
     def note_idle_maps(self, used: Mapping[str, str]) -> None:
@@ -195,8 +231,9 @@ class Table:
                     note += f", unless {other} is left out with {as_flag(leaving_out(other))}"
                 self.notes.append(note)
 
-    def announce(self, used: Mapping[str, str] | None = None) -> None:
-        """Tell the user how the table was read."""
+    def announce(self, used: Mapping[str, str]) -> None:
+        """Tell the user how the table was read. `used` has the unit of each column that was used."""
+        self.note_idle_maps(used)
         announce_columns(self.report(used))
         if self.notes:
             log.warning("%s: %s", self.path, "; ".join(self.notes))

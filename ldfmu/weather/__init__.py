@@ -11,8 +11,7 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.progress import log
-from ldfmu.tables.doubts import Flag, with_all_flags
-from ldfmu.tables.notices import announce_columns
+from ldfmu.tables.messages import Flag, announce_columns, with_all_flags
 from ldfmu.tables.sources import Source, TableLike, Text, read_source, source_of
 from ldfmu.weather import repairs, spacing, sun_clock, timeline
 from ldfmu.weather.embedded import read_embedded

@@ -8,12 +8,12 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air
-from ldfmu.tables.advice import leaving_out
 from ldfmu.tables.column_map import Matcher
-from ldfmu.tables.csv_table import Table, parse_table
-from ldfmu.tables.doubts import Doubt, Question, as_flag
+from ldfmu.tables.csv_table import parse_table
+from ldfmu.tables.messages import Doubt, Question, as_flag, leaving_out
 from ldfmu.tables.numerals import NO_VALUE, UNCALCULATED
 from ldfmu.tables.sources import ColumnMap, Text
+from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.weather import timeline, timestamps
 from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
@@ -272,7 +272,7 @@ def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -
     elif median < 40.0 and ninth_decile < 55.0:
         table.notes.append(f"{table.heading(name)!r} states no unit and is taken as degC")
         return "degC"
-    fitting = table.adviser.fitting_units(name, table.found[name].number)
+    fitting = table.fitting_units(name)
     if "degF" in fitting and median >= 40.0:
         fitting.sort(key=lambda unit: unit != "degF")
     cause = f"{table.where(name, 0)}: the unit is unclear, and must be one of {', '.join(possible)}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.tables.frames import import_pandas
+from ldfmu.tables.sources import import_pandas
 from ldfmu.units.definitions import DAY
 from ldfmu.weather import Weather
 

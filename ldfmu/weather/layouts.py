@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import HOUR
 from ldfmu.weather.records import Site
@@ -41,9 +41,9 @@ def _complete_power(table: Table, site: Site) -> None:
     # The legend gives the units, which differ between the service's user communities.
     legend = dict(re.findall(r"(?m)^(\w+) .*\((.*)\)[\s,;]*$", "\n".join(table.title)))
     other_units = {"F": "degF", "Wh/m^2": "Wh/m2", "MJ/hr": "MJ/m2", "MJ/m^2": "MJ/m2", "kg/kg": "kg/kg"}
-    for name, match in table.found.items():
+    for match in table.found.values():
         if not match.mapped and legend.get(match.heading) in other_units:
-            table.found[name] = match._replace(unit=other_units[legend[match.heading]])
+            match.unit = other_units[legend[match.heading]]
 
 
 def _complete_lcd(table: Table, site: Site) -> None:
@@ -62,7 +62,7 @@ def _complete_lcd(table: Table, site: Site) -> None:
     units = dict.fromkeys(("temperature", "dew_point", "wet_bulb"), "degC" if metric else "degF")
     units |= dict.fromkeys(("pressure", "sea_level_pressure"), "hPa" if metric else "inHg")
     for name in units.keys() & table.found.keys():
-        table.found[name] = table.found[name]._replace(unit=table.unit(name) or units[name])
+        table.found[name].unit = table.unit(name) or units[name]
 
 
 def _complete_try(table: Table, site: Site) -> None:
@@ -78,7 +78,7 @@ def _complete_meteostat(table: Table, site: Site) -> None:
     if "time" in table and not table.unit("time") and not re.search(r"[-+]\d\d:\d\d$", table.text("time")[0]):
         table.notes.append(
             "the times are taken as UTC, as Meteostat's Python library gives them; if they are local, "
-            f"give {as_flag(table.adviser.flag('time', table.found['time'].number, ['local']))}"
+            f"give {as_flag(table.flag('time', 'local'))}"
         )
 
 
@@ -94,7 +94,7 @@ def _complete_isd(table: Table, site: Site) -> None:
             coded = {cell: re.search(r"([-+]?\d{4,5}),\w$", cell) for cell in set(table.cells[name])}
             plain = {cell: f"{int(parts[1]) / 10}" if parts else cell for cell, parts in coded.items()}
             table.cells[name] = [plain[cell] for cell in table.cells[name]]
-            table.found[name] = match._replace(unit=unit)
+            match.unit = unit
 
 
 def _complete_era5(table: Table, site: Site) -> None:
@@ -110,7 +110,7 @@ def _complete_era5(table: Table, site: Site) -> None:
             heading = table.found.pop(name).heading
             table.notes.append(f"{heading!r} is left out, being summed over each day; give each hour's own")
         elif not table.unit(name) and highest > 5000.0:  # else it has been converted to W/m2
-            table.found[name] = table.found[name]._replace(unit="J/m2")
+            table.found[name].unit = "J/m2"
 
 
 _ISD_UNITS = {"TMP": "degC", "DEW": "degC", "SLP": "hPa", "MA1": "hPa"}

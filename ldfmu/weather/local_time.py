@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import HOUR
 from ldfmu.weather.columns import TIME_UNITS
@@ -59,8 +59,7 @@ def note_unmoved_times(table: Table, times: Times, site: Site, layout: Layout) -
     name = next(name for name in ("time", "hour", "date") if name in times.used)
     match = table.found[name]
     remarks = ["UTC", *([match.unit] if match.unit and (match.mapped or match.unit in TIME_UNITS) else [])]
-    flag = table.adviser.flag(name, match.number, [", ".join(remarks)])
-    table.notes.append(f"{note}; if they are in UTC, give {as_flag(flag)}")
+    table.notes.append(f"{note}; if they are in UTC, give {as_flag(table.flag(name, ', '.join(remarks)))}")
 
 
 def _summer_time(times: Times, zone: Zone) -> Array:

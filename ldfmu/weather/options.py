@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ldfmu.tables.doubts import Doubt, Flag, Question
+from ldfmu.tables.messages import Doubt, Flag, Question
 from ldfmu.tables.sources import ColumnMap
 from ldfmu.units.definitions import HOUR
 from ldfmu.weather.records import Site

@@ -11,7 +11,7 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.tables.doubts import Doubt, Flag, Question
+from ldfmu.tables.messages import Doubt, Flag, Question
 from ldfmu.weather.records import DAY, HOUR, Integers, Mask, Records
 
 MAX_GAP = 6 * HOUR  # s; up to here, any number of gaps are filled

@@ -1,10 +1,9 @@
 """What the lines above a table's header say of the site and the clock."""
 
-import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from ldfmu.tables.header import is_number
+from ldfmu.tables.header import is_number, split_cells
 from ldfmu.units.definitions import HOUR
 from ldfmu.units.spellings import squash
 from ldfmu.weather.records import Site
@@ -75,10 +74,7 @@ def _entries(title: Sequence[str], patterns: Mapping[str, str]) -> Iterator[tupl
         unquoted = re.sub(r'"[^"]*"', "", line)
         # Beside semicolons or tabs a comma is a decimal mark, but a station's line may have one in a remark.
         marks = [mark for mark in ";\t" if unquoted.count(mark) > (unquoted.count(",") >= 7)]
-        delimiter = marks[0] if marks else ","
-        cells = [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        cells = split_cells(line, marks[0] if marks else ",")
         words = [_WORDS.get(squash(cell)) for cell in cells]
         if _is_station_line(cells) and not names:
             values = [", ".join(filter(None, cells[1:3])), *cells[3:7]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.tables.doubts import Doubt, Question
+from ldfmu.tables.messages import Doubt, Question
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, HOUR, MINUTE, to_si
 from ldfmu.units.spellings import unit_among

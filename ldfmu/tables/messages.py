@@ -1,10 +1,13 @@
-"""Refusals that a flag settles, and gathering all those of one file into one message."""
+"""What a reader tells the user: which column it took for what, or one refusal with every flag it needs."""
 
+import contextlib
+import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from ldfmu.errors import InputError
+from ldfmu.progress import log
 
 Read = TypeVar("Read")
 _MAX_ROUNDS, _MAX_RETRIES = 30, 4
@@ -41,15 +44,26 @@ class Question(NamedTuple):
 Spelling = Callable[[Flag], str]
 
 
+def leaving_out(name: str) -> Flag:
+    """Return the flag with which no column is taken for `name`."""
+    return Flag("column", ("",), name)
+
+
+def merged(flags: Iterable[Flag]) -> tuple[Flag, ...]:
+    """Return one flag for each name and unit, with the values of all that have it."""
+    by_name: dict[str, Flag] = {}
+    for flag in flags:
+        if earlier := by_name.get(flag.name):
+            others = tuple(dict.fromkeys(earlier.other_units + flag.other_units))
+            flag = flag._replace(values=earlier.values + flag.values, other_units=others)
+        by_name[flag.name] = flag
+    return tuple(by_name.values())
+
+
 def as_flag(flag: Flag) -> str:
     """Return the flag as it is typed in a command."""
-    if flag.option == "column":
-        return f'--column "{flag.name}={flag.shown_value}"'
-    return (
-        f"--{flag.option} {flag.shown_value}"
-        if re.fullmatch(r"[-\w./]+", flag.shown_value)
-        else f'--{flag.option} "{flag.shown_value}"'
-    )
+    value = f"{flag.name}={flag.shown_value}" if flag.option == "column" else flag.shown_value
+    return f"--{flag.option} {value}" if re.fullmatch(r"[-\w./]+", value) else f'--{flag.option} "{value}"'
 
 
 class Doubt(InputError):
@@ -58,6 +72,17 @@ class Doubt(InputError):
     def __init__(self, *questions: Question, remark: str = "") -> None:
         super().__init__(_message(questions, as_flag, remark))
         self.questions, self.remark = questions, remark
+
+
+def asking(topic: str, cause: str, *flags: Flag) -> Doubt:
+    """Return the refusal that asks one question, which any of the flags settles."""
+    return Doubt(Question(topic, cause, flags))
+
+
+def first_few(items: Sequence[object], count: int) -> str:
+    """Return the first `count` items as a list for a message, which says how many more there are."""
+    listed = ", ".join(map(str, items[:count]))
+    return f"{listed} and {len(items) - count} more" if len(items) > count else listed
 
 
 def with_all_flags(read: Callable[[Sequence[Flag]], Read], spell: Spelling = as_flag) -> Read:
@@ -133,3 +158,27 @@ def _offer(flag: Flag, spell: Spelling) -> str:
     if flag.other_units:
         text += f" (the values would also fit {', '.join(flag.other_units)})"
     return text
+
+
+def announce_columns(report: str) -> None:
+    """As a warning if anything was left unused, which follows a semicolon."""
+    log.log(logging.WARNING if "; " in report else logging.INFO, "%s", report, extra={"columns": True})
+
+
+@contextlib.contextmanager
+def columns_printed() -> Iterator[None]:
+    """For a command: these reports are part of its output, and no complaint."""
+
+    def print_report(record: logging.LogRecord) -> bool:
+        if hasattr(record, "columns"):
+            print(record.getMessage())
+        return not hasattr(record, "columns")
+
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addFilter(print_report)
+    try:
+        yield
+    finally:
+        log.removeFilter(print_report)
+        log.setLevel(level)
