@@ -39,6 +39,12 @@ MOVED = {
     "io.units": "units.definitions",
     "io.workbook": "tables.archives",
     "systems.dx_unit": "baselines.dx",
+    "weather.date_text": "weather.time_text",
+    "weather.dates": "weather.timeline",
+    "weather.epw": "weather.fixed_formats",
+    "weather.options": "weather.site",
+    "weather.spacing": "weather.repairs",
+    "weather.zones": "weather.time_text",
 }
 _REGROUPED = {
     ("annual", "economics"): "equipment ranges verdict",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ldfmu.io.text import read_text
 from ldfmu.weather.embedded import FILE_NAME, pack_year
-from ldfmu.weather.epw import read_epw
+from ldfmu.weather.fixed_formats import read_epw
 from ldfmu.weather.records import MAX_BYTES
 
 SOURCE = "data/weather/USA_FL_Miami.Intl.AP.722020_TMY3.epw"

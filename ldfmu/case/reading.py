@@ -37,7 +37,7 @@ from ldfmu.variables.measures import to_si
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER
 from ldfmu.variables.table import Table, Variable
 from ldfmu.weather import Weather, read_weather
-from ldfmu.weather.options import offset_doubt
+from ldfmu.weather.site import offset_doubt
 
 FORMAT = 1
 MAX_BYTES = 1_000_000

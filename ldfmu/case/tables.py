@@ -7,8 +7,8 @@ from typing import Any
 
 from ldfmu.case import rating_points
 from ldfmu.errors import InputError
-from ldfmu.weather.records import site_value
-from ldfmu.weather.zones import AMBIGUOUS_NAMES, parse_zone
+from ldfmu.weather.site import site_value
+from ldfmu.weather.time_text import AMBIGUOUS_NAMES, parse_zone
 
 COLUMN_KEYS = ("weather_columns", "rig_columns", "desiccant_columns")
 # A case keeps the fit of a desiccant's table, and not these.

@@ -21,7 +21,7 @@ from ldfmu.errors import InputError, SimulationError
 from ldfmu.io.files import Location
 from ldfmu.progress import announce_compiling, log
 from ldfmu.properties import air
-from ldfmu.weather import Weather, epw, read_weather, read_weather_text
+from ldfmu.weather import Weather, fixed_formats, read_weather, read_weather_text
 
 ROUTES = ("api", "fmu")
 _STANDARD_T = 293.15  # K, of the dry air in which EnergyPlus counts volume flows
@@ -164,7 +164,7 @@ def _water_loops(model: Model, case: Case, hot: str | None, cooling: str | None)
 def _read_epw(path: Path, case: Case) -> tuple[str, Weather]:
     options = {"weather_encoding": case["weather_encoding"]}
     text = read_weather_text(path, options)
-    if not epw.is_epw(text):
+    if not fixed_formats.is_epw(text):
         raise InputError(f"{path}: EnergyPlus takes only EPW weather files, and this is not one")
     return text, read_weather(path, options)
 

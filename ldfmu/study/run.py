@@ -22,7 +22,7 @@ from ldfmu.study.year import Stepping, Year, year_of
 from ldfmu.tables.sources import to_dataframe
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
-from ldfmu.weather.dates import time_index
+from ldfmu.weather.timeline import time_index
 
 if TYPE_CHECKING:
     import pandas

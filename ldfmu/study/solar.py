@@ -8,7 +8,7 @@ from ldfmu.errors import InputError
 from ldfmu.units.definitions import HOUR
 from ldfmu.variables.ports import HOT_WATER
 from ldfmu.weather import Weather
-from ldfmu.weather.dates import time_of_year
+from ldfmu.weather.timeline import time_of_year
 
 _ALBEDO = 0.2
 _INCIDENCE_LOSS = 0.1  # b of the ASHRAE incidence angle modifier

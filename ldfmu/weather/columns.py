@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from ldfmu.tables.advice import usual_values
 from ldfmu.tables.headings import Column, Vocabulary
-from ldfmu.weather.date_text import parse_date, split_stamp
 from ldfmu.weather.repairs import COLDEST, HOTTEST
+from ldfmu.weather.time_text import parse_date, split_stamp
 
 TIME_UNITS = ("s", "min", "h", "d")
 HUMIDITIES = ("relative_humidity", "dew_point", "wet_bulb", "humidity_ratio", "specific_humidity")

@@ -1,5 +1,6 @@
 """Weather as a table of time, temperature and humidity, in a service's layout or in any other."""
 
+import calendar
 import functools
 import re
 
@@ -10,20 +11,18 @@ from ldfmu.errors import InputError
 from ldfmu.properties import air
 from ldfmu.tables.column_map import Matcher
 from ldfmu.tables.csv_table import parse_table
-from ldfmu.tables.messages import Doubt, Question, as_flag, leaving_out
+from ldfmu.tables.messages import as_flag, asking, leaving_out
 from ldfmu.tables.numerals import NO_VALUE, UNCALCULATED
 from ldfmu.tables.sources import ColumnMap, Text
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.weather import timeline, timestamps
 from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
-from ldfmu.weather.humidity import MEASURES
 from ldfmu.weather.layouts import Layout, layout_of
 from ldfmu.weather.local_time import note_unmoved_times, settle_clock
-from ldfmu.weather.options import Options
-from ldfmu.weather.records import MAX_RECORDS, Records, Site
+from ldfmu.weather.records import MAX_RECORDS, MEASURES, Records
 from ldfmu.weather.repairs import stretches
-from ldfmu.weather.site import read_site
+from ldfmu.weather.site import Options, Site, read_site
 from ldfmu.weather.timestamps import Times
 
 _NEEDED = (("time", "date", "hour"), ("temperature",), HUMIDITIES)
@@ -32,22 +31,21 @@ _RECORD_NAMES |= {"pressure": "p", "sea_level_pressure": "p"}
 _DROP = 8.0  # degrees in one record, which weather does not fall to exactly 0
 
 
-def count_known_headings(text: str, mapped: ColumnMap) -> float:
-    return _matcher(layout_of(text), mapped).count_known(text)
-
-
-def _matcher(layout: Layout, mapped: ColumnMap) -> Matcher:
+def matcher_of(text: str, mapped: ColumnMap) -> Matcher:
+    """Return the matcher for the headings of a text, which knows those of its layout too."""
+    layout = layout_of(text)
     return Matcher(vocabulary(), mapped, layout.names, layout.noise)
 
 
-def read_weather_table(source: Text, options: Options) -> Records:
+def read_weather_table(source: Text, mapped: ColumnMap, options: Options) -> Records:
+    """Return the records of a table, with their times in the site's standard time where that is known."""
     path, layout = source.name, layout_of(source.text)
-    table = _read_rows(source, layout, options.columns)
+    table = _read_rows(source, layout, mapped)
     site = read_site(path, table.title, layout.site, table.decimal_mark)
     used = _site_from_columns(table, site)
     if layout.complete:
         layout.complete(table, site)
-    options.apply(site, table.notes, replace=True)
+    site.apply(options, table.notes, replace=True)
     table, times = timestamps.read_times(table)
     lines = np.array(table.lines, dtype=np.int64)
     if options.zone:
@@ -60,7 +58,7 @@ def read_weather_table(source: Text, options: Options) -> Records:
     )
     records.leap_years = leap_years if times.leap_years is None else times.leap_years
     if times.year:
-        records.new_year_weekday = timeline.new_year_weekday(times.year)
+        records.new_year_weekday = calendar.weekday(times.year, 1, 1)
     units = _read_values(table, records, layout.summed_over or interval)
     _place_in_intervals(records, times, layout, seconds[0])
     if "elevation" in options.site and "pressure" in units and table.has_values("pressure", in_each_row=True):
@@ -91,8 +89,9 @@ def _place_in_intervals(records: Records, times: Times, layout: Layout, first: f
 
 
 def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
+    matcher = matcher_of(source.text, mapped)
     source = source._replace(text=f"{layout.header}\n{source.text}") if layout.header else source
-    table = parse_table(source, _matcher(layout, mapped), MAX_RECORDS, _NEEDED)
+    table = parse_table(source, matcher, MAX_RECORDS, _NEEDED)
     if layout.header:
         table.lines = [line - 1 for line in table.lines]
     if "station" in table and len(stations := set(table.text("station")) - {""}) > 1:
@@ -132,9 +131,7 @@ def _numbers(table: Table, name: str) -> Array:
     except InputError as error:
         if name == "temperature" or name in HUMIDITIES or UNCALCULATED in table.cells[name]:
             raise
-        raise Doubt(
-            Question(name, f"{error}. Mend it, or to do without this column,", (leaving_out(name),))
-        ) from None
+        raise asking(name, f"{error}. Mend it, or to do without this column,", leaving_out(name)) from None
     values[np.isin(values, MISSING_CODES)] = np.nan
     return values
 
@@ -208,9 +205,8 @@ def _contradicted_unit(table: Table, units: dict[str, str]) -> InputError | None
         column, cells = QUANTITIES[name], table.cells[name]
         fitting = column.fitting_units(cells[:: len(cells) // 500 | 1]) if column.fitting_units else []
         if fitting and units[name] not in fitting:
-            return table.unit_doubt(
-                name, f"{table.where(name, 0)}: the values do not fit {units[name]}", fitting
-            )
+            cause = f"{table.where(name, 0)}: the values do not fit {units[name]}"
+            return table.unit_doubt(name, cause, fitting)
     return None
 
 
@@ -233,9 +229,8 @@ def _blank_drop_outs(written: dict[str, Array]) -> None:
 
 def _note_unknown_column(table: Table, name: str) -> None:
     """Note an unused column that has a unit of the optional column `name`, which the table lacks."""
-    taken = {match.number for match in table.found.values()}
-    for number, heading in enumerate(table.adviser.headings):
-        if number not in taken and table.adviser.stated_unit(name, number):
+    for number, heading in table.other_headings(table.found).items():
+        if table.adviser.stated_unit(name, number):
             for flag in table.adviser.offers([name], number):
                 what = "the station's pressure" if name == "pressure" else "the global horizontal radiation"
                 table.notes.append(f"{heading!r} is not used; if it is {what}, give {as_flag(flag)}")
@@ -277,5 +272,5 @@ def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -
         fitting.sort(key=lambda unit: unit != "degF")
     cause = f"{table.where(name, 0)}: the unit is unclear, and must be one of {', '.join(possible)}"
     if not fitting and "Pa" in possible:
-        raise Doubt(Question(name, f"{cause}. To do without this column,", (leaving_out(name),)))
+        raise asking(name, f"{cause}. To do without this column,", leaving_out(name))
     raise table.unit_doubt(name, cause, fitting)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.units.definitions import HOUR, PERCENT
-from ldfmu.weather.records import RADIATION, Records, Site
+from ldfmu.weather.records import RADIATION, Records
+from ldfmu.weather.site import Site
 
 FILE_NAME = "miami_tmy3.npy"
 _FORMAT = 1

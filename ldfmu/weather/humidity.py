@@ -8,20 +8,16 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air, water
 from ldfmu.units.definitions import DAY, to_si
-from ldfmu.weather.records import Mask, Records
+from ldfmu.weather.records import MEASURES, Mask, Records
 from ldfmu.weather.repairs import (
     COLDEST,
     HOTTEST,
     MAX_GAP,
-    RepairLog,
     fill_gaps,
     interpolate_invalid,
     long_stretches,
     stretches,
 )
-
-# In order of preference. EnergyPlus too takes relative humidity before the dew point.
-MEASURES = ("w", "relative_humidity", "dew_point", "wet_bulb")
 
 # All as relative humidities.
 _ROUNDING = 1.005  # up to here, saturated air written with few digits
@@ -45,7 +41,7 @@ class _Saturation(NamedTuple):
     over_water: Array  # the higher of the two
 
 
-def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs: RepairLog) -> Array:
+def humidity_ratio(records: Records, T: Array, p: Array) -> Array:
     """Humidity ratio [kg/kg] at the dry bulb T [K] and pressure p [Pa], at most that of saturated air."""
     saturation, over_water = _saturation(T)
     given = [name for name in MEASURES if name in records.values]
@@ -58,7 +54,7 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
         possible[name] &= ~zeros
         if zeros.all() and not any(mask.any() for mask in possible.values()):
             raise InputError(
-                f"{records.path}, line {records.lines[0]}, {records.fields[name]}: it is 0 throughout, "
+                f"{records.where(0, records.fields[name])}: it is 0 throughout, "
                 "so the file has no humidity; get one that has"
             )
     # A field that holds nothing but missing-value codes is one that the file does not have.
@@ -68,15 +64,13 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
     p_v, valid, field = by_measure[best].copy(), possible[best].copy(), records.fields[best]
     for other in others:
         taken = ~valid & possible[other]
-        repairs.add(
-            f"{field} missing or impossible, taken from {records.fields[other]}", records.lines[taken]
-        )
+        records.log_repair(f"{field} missing or impossible, taken from {records.fields[other]}", taken)
         p_v[taken] = by_measure[other][taken]
         valid |= taken
     if best == "relative_humidity" and "dew_point" in others:
         dew_point = records.values["dew_point"]
         too_high = possible[best] & (dew_point > T + 0.5)
-        repairs.add(f"{records.fields['dew_point']} above the dry bulb, ignored", records.lines[too_high])
+        records.log_repair(f"{records.fields['dew_point']} above the dry bulb, ignored", too_high)
         comparable = possible[best] & possible["dew_point"] & ~too_high
         # A file does not say whether it refers to ice or to water in frost, so the closer one counts.
         difference = np.minimum(
@@ -84,15 +78,15 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
             np.abs(_saturation(dew_point).over_water / over_water - records.values[best]),
         )
         difference = np.where(comparable, difference, 0.0)
-        _resolve_disagreements(p_v, by_measure["dew_point"], difference, valid, records, repairs)
+        _resolve_disagreements(p_v, by_measure["dew_point"], difference, valid, records)
 
     limit = np.where(possible[best] & (best == "relative_humidity"), saturation, over_water)
-    repairs.add(f"{field} above saturation, lowered to it", records.lines[valid & (p_v > _ROUNDING * limit)])
+    records.log_repair(f"{field} above saturation, lowered to it", valid & (p_v > _ROUNDING * limit))
     fields = " and ".join(records.fields[name] for name in given)
-    p_v = np.minimum(fill_gaps(p_v, valid, fields, records, present, repairs), saturation)
+    p_v = np.minimum(fill_gaps(p_v, valid, fields, records), saturation)
     if np.mean(p_v <= _ARID * saturation) >= 0.9:
         raise InputError(
-            f"{records.path}, line {records.lines[0]}, {field}: the air would have about 1 % relative "
+            f"{records.where(0, field)}: the air would have about 1 % relative "
             "humidity or less throughout; check the unit (% or fraction, g/kg or kg/kg)"
         )
     return air.MOLAR_MASS_RATIO * p_v / (p - p_v)
@@ -109,7 +103,7 @@ def _filled_with_zeros(values: Array, T: Array, interval: float) -> Mask:
 
 
 def _resolve_disagreements(
-    p_v: Array, from_dew_point: Array, difference: Array, valid: Mask, records: Records, repairs: RepairLog
+    p_v: Array, from_dew_point: Array, difference: Array, valid: Mask, records: Records
 ) -> None:
     """Where relative humidity and dew point disagree, put the likelier vapour pressure into `p_v`.
 
@@ -138,8 +132,8 @@ def _resolve_disagreements(
     p_v[use_dew_point] = from_dew_point[use_dew_point]
     humidity_field, dew_point_field = records.fields["relative_humidity"], records.fields["dew_point"]
     fault = f"{humidity_field} and {dew_point_field} disagree"
-    repairs.add(f"{fault}, {humidity_field} used", records.lines[faulty & ~use_dew_point])
-    repairs.add(f"{fault}, {dew_point_field} used", records.lines[use_dew_point])
+    records.log_repair(f"{fault}, {humidity_field} used", faulty & ~use_dew_point)
+    records.log_repair(f"{fault}, {dew_point_field} used", use_dew_point)
 
 
 def _vapour_pressure(measure: str, values: Array, T: Array, p: Array, saturation: Array) -> Array:

@@ -11,8 +11,8 @@ import numpy as np
 from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import HOUR
-from ldfmu.weather.records import Site
-from ldfmu.weather.zones import Zone, parse_zone
+from ldfmu.weather.site import Site
+from ldfmu.weather.time_text import Zone, parse_zone
 
 _HEAD = 50_000  # characters in which a layout shows
 

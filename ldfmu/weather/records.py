@@ -1,6 +1,5 @@
-"""What a format's reader hands over: the file's own records, in SI units but not yet checked."""
+"""Weather records: as a format's reader hands them over, and as a run gets them after their repair."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,11 +7,9 @@ from numpy.typing import NDArray
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.tables.numerals import NO_VALUE, parse_number
-from ldfmu.units.definitions import DAY as DAY
-from ldfmu.units.definitions import HOUR as HOUR
-from ldfmu.units.definitions import to_si
-from ldfmu.weather.zones import Zone
+from ldfmu.progress import log
+from ldfmu.tables.messages import announce_columns
+from ldfmu.weather.site import Site
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -20,65 +17,17 @@ Mask = NDArray[np.bool_]
 MAX_BYTES = 100_000_000
 MAX_RECORDS = 1_000_000
 RADIATION = ("global_horizontal", "direct_normal", "diffuse_horizontal")
-
-# A number, then perhaps its hemisphere or unit, then perhaps a remark that some program has added.
-_SITE_VALUE = re.compile(
-    r"([-+\u2212]?[\d.,]+(?:e[-+]?\d+)?) ?\u00b0? ?([NSEW]|m|ft|meters|metres)? ?(?:[|#(].*)?", re.I
-)
-SITE_RANGES = {
-    "latitude": (-90.0, 90.0),
-    "longitude": (-180.0, 360.0),
-    "utc_offset": (-12.0, 14.0),
-    "elevation": (-500.0, 9000.0),
-}
-
-
-@dataclass
-class Site:
-    place: str = ""
-    latitude: float | None = None
-    longitude: float | None = None
-    utc_offset: float | None = None
-    elevation: float | None = None
-    zone: Zone | None = None  # of the site, as a table's title gives it
-    clock: Zone | None = None  # of the file's times, likewise
-    local_time: bool = True  # False if the times stay in UTC, for want of the site's offset
-    damaged: dict[str, str] = field(default_factory=dict)  # by field, why it is not known
-
-    def set_from_text(self, name: str, text: str, where: str, decimal_mark: str = ".") -> None:
-        """Set one of the numbers from a header's text. A fault leaves it unknown: it may not be needed."""
-        try:
-            setattr(self, name, site_value(name, text, decimal_mark))
-        except ValueError as error:
-            self.damaged[name] = f"{where}, {name}: {error}"
-
-
-def site_value(name: str, text: str, decimal_mark: str) -> float | None:
-    """Return degrees, hours or metres, or None for a blank or a missing-value code. Raises ValueError.
-
-    An elevation such as 1.609 is refused unless the `decimal_mark` of its file is known to be the point.
-    """
-    if text.strip().casefold() in NO_VALUE:
-        return None
-    parts = _SITE_VALUE.fullmatch(text.strip()[:200])
-    if not parts:
-        raise ValueError(f"{text[:40]!r} is not a number")
-    # Only an elevation can run into thousands.
-    marks = ".," if name != "elevation" else decimal_mark.replace(",", "")
-    value, mark = parse_number(parts[1], marks), (parts[2] or "").casefold()
-    if np.isnan(value) or value in (-999.0, -9999.0, 9999.0):
-        return None
-    value = -abs(value) if mark in ("s", "w") else to_si(value, "ft") if mark == "ft" else value
-    low, high = SITE_RANGES[name]
-    if not low <= value <= high:
-        raise ValueError(f"{value:g} is not from {low:g} to {high:g}")
-    return value - 360.0 if name == "longitude" and value > 180.0 else value
+# Of humidity, in order of preference. EnergyPlus too takes relative humidity before the dew point.
+MEASURES = ("w", "relative_humidity", "dew_point", "wet_bulb")
 
 
 @dataclass
 class Records:
-    """`values` holds T, dew_point and wet_bulb [K], relative_humidity [1], w [kg/kg], p [Pa] and the
-    RADIATION [W/m2], as far as the file has them. NaN and impossible numbers both mean missing."""
+    """A file's own records, in SI units. The steps of their repair change them in place.
+
+    `values` holds T, dew_point and wet_bulb [K], relative_humidity [1], w [kg/kg], p [Pa] and the
+    RADIATION [W/m2], as far as the file has them. NaN and impossible numbers both mean missing.
+    """
 
     path: str
     site: Site
@@ -97,9 +46,73 @@ class Records:
     max_gap: float | None = None  # s; the longest that is filled, if the user has said
     columns: str = ""  # which of the file's were taken for what
     notes: list[str] = field(default_factory=list)  # assumptions that the user should hear of
+    # Once the records are evenly spaced: which of them the file has. The others were added.
+    present: Mask = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    repairs: list[tuple[str, Integers]] = field(default_factory=list)  # each kind, with its lines
+
+    def where(self, row: int, what: str) -> str:
+        """Return the file, the line and the field of a value, to begin a message with."""
+        return f"{self.path}, line {self.lines[row]}, {what}"
+
+    def keep(self, rows: slice | Integers) -> None:
+        """Keep only the values and the lines of these rows, in their order."""
+        self.lines = self.lines[rows]
+        self.values = {name: column[rows] for name, column in self.values.items()}
+
+    def log_repair(self, what: str, rows: Mask) -> None:
+        """Note that these rows were repaired, if there are any."""
+        if rows.any():
+            self.repairs.append((what, self.lines[rows]))
+
+    @property
+    def repair_count(self) -> int:
+        return sum(len(lines) for _, lines in self.repairs)
+
+    def warning(self) -> str | None:
+        """Return one warning that names every repair and every note, or None if there are none."""
+        parts = [
+            f"{what} ({f'{len(lines)} times from ' if len(lines) > 1 else ''}line {lines[0]})"
+            for what, lines in self.repairs
+        ]
+        count = f"{self.repair_count} repair{'s' * (self.repair_count > 1)}: " if parts else ""
+        return f"{self.path}: {count}{'; '.join(parts + self.notes)}" if parts or self.notes else None
 
 
-def require(valid: Mask, path: str, lines: Integers, cause: str) -> None:
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Evenly spaced records without gaps, in SI units. Each array has one value per record."""
+
+    place: str  # the file's own words, or its name
+    latitude: float | None  # degrees north
+    longitude: float | None  # degrees east
+    utc_offset: float | None  # h
+    elevation: float  # m; from the pressure if the file gives none
+    interval: float  # s per record
+    time: Array  # s from 1 January 00:00 of the first record's year to the end of each interval
+    T: Array  # K
+    w: Array  # kg/kg dry air, at most saturated
+    p: Array  # Pa
+    global_horizontal: Array | None  # mean W/m2
+    direct_normal: Array | None
+    diffuse_horizontal: Array | None
+    month: Integers  # 1-12
+    first_weekday: int  # of the first record; Monday is 0
+    repairs: int
+    warning: str | None  # names every repair and assumption, so it may be set with no repairs
+    year: int | None = None  # of the first record, if the dates are real ones
+    leap_years: tuple[int, ...] = ()  # counted from 0, the first record's year
+    local_time: bool = True  # False if the times are in UTC, for want of the site's offset
+    columns: str = ""  # which of the file's columns were taken for what, in which units, and which were not
+
+    def announce(self) -> None:
+        """Tell the user how the file was read."""
+        if self.columns:
+            announce_columns(self.columns)
+        if self.warning:
+            log.warning("%s", self.warning)
+
+
+def require(valid: Mask, path: str, lines: Integers | list[int], cause: str) -> None:
     """Raise InputError with the line of the first record that is not valid, if there is one."""
     if not valid.all():
         raise InputError(f"{path}, line {lines[np.argmin(valid)]}: {cause}")

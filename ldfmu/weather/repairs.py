@@ -1,7 +1,4 @@
-"""Filling short gaps, and the log of all that was changed.
-
-`present` marks the records that the file has; the others were added to keep the interval even.
-"""
+"""Makes a file's records evenly spaced, and fills their short gaps. Each repair is logged."""
 
 from itertools import compress
 
@@ -11,8 +8,10 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.tables.messages import Doubt, Flag, Question
-from ldfmu.weather.records import DAY, HOUR, Integers, Mask, Records
+from ldfmu.tables.messages import Doubt, Flag, asking
+from ldfmu.units.definitions import DAY, HOUR
+from ldfmu.weather.records import MAX_RECORDS, MEASURES, Integers, Mask, Records, require
+from ldfmu.weather.timeline import on_step
 
 MAX_GAP = 6 * HOUR  # s; up to here, any number of gaps are filled
 _RARE_GAP, _RARE_SHARE = DAY, 0.01  # longer ones up to here, if they make up no more of the file than this
@@ -26,30 +25,80 @@ _LOWEST_IRRADIANCE = -50.0  # W/m2; pyranometers read a little below zero at nig
 HIGHEST_IRRADIANCE = 1600.0
 
 
-class RepairLog:
-    """Counts the repairs of one file, and sums them up in a single warning."""
+def trim_empty_ends(records: Records) -> None:
+    """A service fills the days that it does not have yet with missing-value codes."""
+    measured = [values for name, values in records.values.items() if name in ("T", *MEASURES)]
+    sound = np.flatnonzero(~np.isnan(measured).all(axis=0))
+    if len(sound) < 2:
+        return
+    time, lines = records.time, records.lines
+    start = sound[0] if time[sound[0]] - time[0] > MAX_GAP else 0
+    stop = sound[-1] + 1 if time[-1] - time[sound[-1]] > MAX_GAP else len(time)
+    for empty in (lines[:start], lines[stop:]):
+        if len(empty):
+            records.notes.append(
+                f"lines {empty.min()} to {empty.max()} hold no temperature or humidity, and are left out"
+            )
+    records.time = time[start:stop]
+    records.keep(slice(start, stop))
 
-    def __init__(self, path: str, notes: list[str]) -> None:
-        self.count = 0
-        self._path = path
-        self._repairs: list[str] = []
-        self._notes = list(notes)
 
-    def add(self, what: str, lines: Integers) -> None:
-        if len(lines):
-            self.count += len(lines)
-            where = f"line {lines[0]}" if len(lines) == 1 else f"{len(lines)} times from line {lines[0]}"
-            self._repairs.append(f"{what} ({where})")
+def space_evenly(records: Records) -> None:
+    """One record for each interval, with NaN for absent ones; and which of them the file has."""
+    path, interval = records.path, records.interval
+    regular = on_step(records.time, interval)
+    origin = records.time[regular.argmax()]
+    if regular.mean() < 0.25:  # as from a system that logs each change
+        origin = round(records.time[0] / interval) * interval
+    position = (records.time - origin) / interval
+    origin += np.round(position[0]) * interval
+    position -= np.round(position[0])
+    index = np.round(position).astype(np.int64)
+    _check_order_and_gaps(records, index)
+    count = int(index.max()) + 1
+    if count > MAX_RECORDS:
+        raise InputError(f"{path}: more than the limit of {MAX_RECORDS:,} records, once gaps are filled")
+    distance = np.abs(position - index)
+    distance[distance <= 0.05] = 0.0
+    nearest_first = np.lexsort((distance, index))
+    nearest_first = nearest_first[index[nearest_first] >= 0]
+    kept = _first_of_each(nearest_first, index)
+    dropped = np.ones(len(index), dtype=bool)
+    dropped[kept] = False
+    records.log_repair("repeated time, record dropped", dropped & (distance == 0.0))
+    records.log_repair("extra record between the usual times, dropped", dropped & (distance > 0.0))
+    records.log_repair(f"record off the step of {interval:g} s, moved to it", ~dropped & (distance > 0.0))
+    # For each interval, its row in the file, or the next row if it has none.
+    source = kept[np.searchsorted(index[kept], np.arange(count))]
+    records.lines, records.present = records.lines[source], index[source] == np.arange(count)
+    records.log_repair("record missing, interpolated", ~records.present)
 
-    def note(self, text: str) -> None:
-        """Add something that changed no value but that the user should know."""
-        self._notes.append(text)
+    def spaced(values: Array) -> Array:
+        """A value that the nearest record lacks is taken from the next nearest of that interval."""
+        rows = _first_of_each(nearest_first[~np.isnan(values[nearest_first])], index)
+        result = np.full(count, np.nan)
+        result[index[rows]] = values[rows]
+        return result
 
-    def warning(self) -> str | None:
-        parts = self._notes
-        if self.count:
-            parts = [f"{self.count} repair{'s' * (self.count > 1)}: {'; '.join(self._repairs)}", *parts]
-        return f"{self._path}: {'; '.join(parts)}" if parts else None
+    records.values = {name: spaced(column) for name, column in records.values.items()}
+    records.time = round(origin) + interval * np.arange(count)
+
+
+def _first_of_each(rows: Integers, index: Integers) -> Integers:
+    """Of rows in the order of their intervals, the first of each interval."""
+    return rows[np.diff(index[rows], prepend=-1) > 0]
+
+
+def _check_order_and_gaps(records: Records, index: Integers) -> None:
+    path, lines, interval = records.path, records.lines, records.interval
+    # The intervals by which each record is past the latest before it: 1 is regular, and 0 a repeat.
+    advance = index - np.concatenate(([-1], np.maximum.accumulate(index)[:-1]))
+    # The end of summer time repeats one hour.
+    require(-advance * interval < HOUR, path, lines, "time goes backwards; the records must be in order")
+    gap = (advance - 1).astype(np.float64) * interval
+    if (refused := _too_long(gap, (index.max() + 1) * interval, records.max_gap)).any():
+        cause = f"{path}, line {lines[refused][0]}, time: {gap[refused][0] / HOUR:g} h of records are missing"
+        raise _gap_doubt(f"{cause} before this line", gap.max(), records.max_gap)
 
 
 def stretches(mask: Mask) -> list[slice]:
@@ -63,25 +112,25 @@ def long_stretches(mask: Mask, interval: float, longest: float = MAX_GAP) -> lis
     return [rows for rows in stretches(mask) if (rows.stop - rows.start) * interval > longest]
 
 
-def too_long(gaps: Array, span: float, max_gap: float | None) -> Mask:
+def _too_long(gaps: Array, span: float, max_gap: float | None) -> Mask:
     """Which of these gaps [s] are not filled, in records that last for `span` [s]."""
     if max_gap is None:
         max_gap = _RARE_GAP if gaps[gaps > MAX_GAP].sum() <= _RARE_SHARE * span else MAX_GAP
     return gaps > max_gap
 
 
-def gap_doubt(cause: str, longest: float, max_gap: float | None) -> Doubt:
+def _gap_doubt(cause: str, longest: float, max_gap: float | None) -> Doubt:
     """Return the refusal of a gap, with the flag that fills all those up to `longest` [s]."""
     usual = f"{MAX_GAP / HOUR:g} h are filled, and a few of up to {_RARE_GAP / HOUR:g} h"
     rule = usual if max_gap is None else f"{max_gap / HOUR:g} h are filled"
     flag = Flag("max-gap", (f"{np.ceil(longest / HOUR):.0f}",))
-    return Doubt(Question("gap", f"{cause}; gaps of up to {rule}. To fill them all,", (flag,)))
+    return asking("gap", f"{cause}; gaps of up to {rule}. To fill them all,", flag)
 
 
 def _unfilled_gaps(valid: Mask, records: Records) -> list[slice]:
     gaps = stretches(~valid)
     lengths = np.array([gap.stop - gap.start for gap in gaps]) * records.interval
-    return list(compress(gaps, too_long(lengths, len(valid) * records.interval, records.max_gap)))
+    return list(compress(gaps, _too_long(lengths, len(valid) * records.interval, records.max_gap)))
 
 
 def interpolate_invalid(values: Array, valid: Mask) -> Array:
@@ -91,23 +140,18 @@ def interpolate_invalid(values: Array, valid: Mask) -> Array:
     return np.interp(np.arange(len(values)), np.flatnonzero(valid), values[valid])
 
 
-def fill_gaps(
-    values: Array, valid: Mask, field: str, records: Records, present: Mask, repairs: RepairLog
-) -> Array:
+def fill_gaps(values: Array, valid: Mask, field: str, records: Records) -> Array:
     """Interpolate over gaps in the values. Raises InputError for one that is too long."""
     if not valid.any():
-        raise InputError(
-            f"{records.path}, line {records.lines[0]}, {field}: "
-            "missing or impossible in every record; check its unit"
-        )
+        raise InputError(f"{records.where(0, field)}: missing or impossible in every record; check its unit")
     if gaps := _unfilled_gaps(valid, records):
         gap, longest = gaps[0], max(gap.stop - gap.start for gap in gaps) * records.interval
         cause = (
-            f"{records.path}, line {records.lines[gap.start]}, {field}: missing or impossible for "
+            f"{records.where(gap.start, field)}: missing or impossible for "
             f"{(gap.stop - gap.start) * records.interval / HOUR:g} h, to line {records.lines[gap.stop - 1]}"
         )
-        raise gap_doubt(cause, longest, records.max_gap)
-    repairs.add(f"{field} missing or impossible, interpolated", records.lines[present & ~valid])
+        raise _gap_doubt(cause, longest, records.max_gap)
+    records.log_repair(f"{field} missing or impossible, interpolated", records.present & ~valid)
     return interpolate_invalid(values, valid)
 
 
@@ -131,7 +175,7 @@ def _add_daily_cycle(line: Array, valid: Mask, interval: float) -> Array:
     return values
 
 
-def repair_temperature(records: Records, present: Mask, repairs: RepairLog) -> Array:
+def repair_temperature(records: Records) -> Array:
     """Dry-bulb temperature [K], with gaps, impossible values and single spikes interpolated."""
     T = records.values["T"]
     valid = (T >= COLDEST) & (T <= HOTTEST)
@@ -139,14 +183,14 @@ def repair_temperature(records: Records, present: Mask, repairs: RepairLog) -> A
     if records.interval <= HOUR:
         rise, fall = steps > _SPIKE, steps < -_SPIKE
         valid[1:-1] &= ~(rise[:-1] & fall[1:] | fall[:-1] & rise[1:])
-    line = fill_gaps(T, valid, records.fields["T"], records, present, repairs)
+    line = fill_gaps(T, valid, records.fields["T"], records)
     return np.clip(_add_daily_cycle(line, valid, records.interval), COLDEST, HOTTEST)
 
 
-def repair_pressure(records: Records, present: Mask, repairs: RepairLog) -> tuple[Array, float]:
+def repair_pressure(records: Records) -> tuple[Array, float]:
     """Station pressure [Pa] and elevation [m]; if one is missing, it follows from the other."""
     elevation = records.site.elevation
-    p = records.values.get("p", np.full(len(present), np.nan))
+    p = records.values.get("p", np.full(len(records.present), np.nan))
     valid = (p >= _LOWEST_PRESSURE) & (p <= _HIGHEST_PRESSURE)
     if valid.any():
         median = float(np.quantile(p[valid], 0.5, method="lower"))
@@ -155,7 +199,7 @@ def repair_pressure(records: Records, present: Mask, repairs: RepairLog) -> tupl
             heights = np.linspace(9000.0, -1000.0, 101)
             elevation = round(float(np.interp(median, [air.pressure_at(z) for z in heights], heights)), 0)
         elif abs(median / air.pressure_at(elevation) - 1.0) > _ELEVATION_MISMATCH:
-            repairs.note(
+            records.notes.append(
                 f"the pressure of about {median:.0f} Pa is used as given, "
                 f"but {air.pressure_at(elevation):.0f} Pa is usual at {elevation:g} m: "
                 "check that it is the station's own, not reduced to sea level"
@@ -163,9 +207,11 @@ def repair_pressure(records: Records, present: Mask, repairs: RepairLog) -> tupl
     elif elevation is None:
         if damage := records.site.damaged.get("elevation"):
             flag = Flag("elevation", (), placeholder="METRES", stand_in="0")
-            raise Doubt(Question("elevation", f"{damage}. Without a pressure it is needed", (flag,)))
+            raise asking("elevation", f"{damage}. Without a pressure it is needed", flag)
         elevation = 0.0
-        repairs.note("no pressure or elevation was found, so sea level is assumed; give --elevation METRES")
+        records.notes.append(
+            "no pressure or elevation was found, so sea level is assumed; give --elevation METRES"
+        )
     standard = air.pressure_at(elevation)
     if "p" not in records.values:
         return np.full(len(p), standard), elevation
@@ -173,14 +219,14 @@ def repair_pressure(records: Records, present: Mask, repairs: RepairLog) -> tupl
     for gap in long_stretches(~valid, records.interval):
         use_standard[gap] = True
     fault = f"{records.fields['p']} missing or impossible"
-    repairs.add(f"{fault}, interpolated", records.lines[present & ~valid & ~use_standard])
-    repairs.add(
-        f"{fault}, set to {standard:.0f} Pa for {elevation:g} m", records.lines[present & use_standard]
+    records.log_repair(f"{fault}, interpolated", records.present & ~valid & ~use_standard)
+    records.log_repair(
+        f"{fault}, set to {standard:.0f} Pa for {elevation:g} m", records.present & use_standard
     )
     return interpolate_invalid(np.where(use_standard, standard, p), valid | use_standard), elevation
 
 
-def repair_radiation(name: str, records: Records, present: Mask, repairs: RepairLog) -> Array | None:
+def repair_radiation(name: str, records: Records) -> Array | None:
     """Irradiance [W/m2], or None. Most runs need none, so a long gap drops this field and is no error."""
     if name not in records.values:
         return None
@@ -190,13 +236,13 @@ def repair_radiation(name: str, records: Records, present: Mask, repairs: Repair
         return None
     if gaps := _unfilled_gaps(valid, records):
         gap = gaps[0]
-        repairs.note(
+        records.notes.append(
             f"{field} is left out, being missing or impossible "
             f"from line {records.lines[gap.start]} to {records.lines[gap.stop - 1]}"
         )
         return None
-    repairs.add(f"{field} negative, set to 0", records.lines[valid & (values < 0.0)])
-    values = fill_gaps(np.where(values > 0.0, values, 0.0), valid, field, records, present, repairs)
+    records.log_repair(f"{field} negative, set to 0", valid & (values < 0.0))
+    values = fill_gaps(np.where(values > 0.0, values, 0.0), valid, field, records)
     for gap in long_stretches(~valid, records.interval):
         values[gap] = values[_nearest_whole_day(gap, len(values), records.interval)]
     return values

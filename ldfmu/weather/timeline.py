@@ -1,15 +1,20 @@
-"""From dates to seconds since 1 January, and the interval of the records."""
+"""The records' times in the calendar: from dates to seconds since 1 January and back, and their interval."""
 
 import calendar
 import datetime
-from dataclasses import replace
+from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
+from ldfmu.tables.sources import import_pandas
 from ldfmu.units.definitions import DAY, HOUR, MINUTE
-from ldfmu.weather.records import Integers, Mask, Records, require
+from ldfmu.weather.records import Integers, Mask, Records, Weather, require
+
+if TYPE_CHECKING:
+    import pandas
 
 MAX_INTERVAL = 6 * HOUR
 MAX_YEARS = 200
@@ -35,6 +40,11 @@ def years_passed(month: Array) -> Integers:
     return np.cumsum(np.diff(month, prepend=month[0]) < -6)
 
 
+def _new_years(leap_years: Collection[int], count: int) -> Integers:
+    """Return the days from the first New Year to each of `count`. `leap_years` are counted from 0."""
+    return np.cumsum([0, *(365 + (number in leap_years) for number in range(count - 1))])
+
+
 def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> tuple[Array, frozenset[int]]:
     """Seconds since 1 January, and which years (counted from 0) are leap years. `clock` is in seconds.
 
@@ -46,9 +56,8 @@ def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> t
     leap_years = set(passed[(month == 2) & (day == 29) & (clock > 0.0)].tolist())
     if month[0] > 2 and is_real_calendar(year, month) and calendar.isleap(int(year[0])):
         leap_years.add(0)
-    leap = np.isin(np.arange(passed[-1] + 1), list(leap_years))
-    year_starts = np.cumsum(365 + leap) - (365 + leap)
-    days = year_starts[passed] + _DAYS_BEFORE[month.astype(np.int64) - 1] + (leap[passed] & (month > 2))
+    days = _new_years(leap_years, passed[-1] + 1)[passed] + _DAYS_BEFORE[month.astype(np.int64) - 1]
+    days += np.isin(passed, list(leap_years)) & (month > 2)
     return (days + day - 1.0) * DAY + clock, frozenset(leap_years)
 
 
@@ -69,11 +78,6 @@ def require_consecutive_years(path: str, lines: Integers, year: Array, month: Ar
     # Only a change of month within a year can show that the years are real ones.
     if (np.diff(month) == 1).any() and not jumps[~new_year].any():
         require(np.isin(jumps, (0, 1)), path, lines, "the year does not follow on from the record before")
-
-
-def new_year_weekday(year: float) -> int:
-    """The weekday of 1 January; Monday is 0."""
-    return datetime.date(int(year), 1, 1).weekday()
 
 
 def usual_interval(path: str, lines: Integers, time: Array) -> float:
@@ -120,42 +124,29 @@ def on_step(time: Array, interval: float) -> Mask:
     return np.abs(position - np.round(position)) <= 0.05
 
 
-def begin_in_the_year(records: Records, present: Mask) -> tuple[Records, Mask]:
-    """Return the records with the times at their ends, counted from the first record's New Year."""
-    time, interval = records.time, records.interval
+def begin_in_the_year(records: Records) -> None:
+    """Move the times to the records' ends, and count them from the first record's New Year."""
+    time, interval, year = records.time, records.interval, records.year
     if not records.ends_known:
         # If the first interval would begin on the day before, the times mark starts or middles.
         phases = [phase for clock in records.clocks if (phase := (time[0] + clock) % DAY) <= interval]
-        time = time + (interval - phases[0] if phases else 0.0)
+        time += interval - phases[0] if phases else 0.0
     moved = int((time[0] - interval) // interval)  # whole intervals from New Year to the start
-    typical = records.year is None and len(time) * interval == (365 + (0 in records.leap_years)) * DAY
-    if typical and 0 < abs(moved) * interval < DAY:
-        # A typical year has no year before or after it, so its hours past one end belong at the other.
-        values = {name: np.roll(column, moved) for name, column in records.values.items()}
-        rolled = replace(
-            records, time=time - moved * interval, lines=np.roll(records.lines, moved), values=values
-        )
-        return rolled, np.roll(present, moved)
     days = 365 + (0 in records.leap_years)
-    if time[0] - interval >= days * DAY and records.year:  # another zone has taken it past New Year
-        return replace(
-            records,
-            time=time - days * DAY,
-            year=records.year + 1,
-            leap_years=frozenset(number - 1 for number in records.leap_years if number),
-            new_year_weekday=(records.new_year_weekday + days) % 7,
-        ), present
-    if moved >= 0:
-        return replace(records, time=time), present
-    year = records.year and records.year - 1
-    leap = bool(year and calendar.isleap(year))
-    return replace(
-        records,
-        time=time + (365 + leap) * DAY,
-        year=year,
-        leap_years=frozenset([number + 1 for number in records.leap_years] + [0] * leap),
-        new_year_weekday=(records.new_year_weekday - 1 - leap) % 7,
-    ), present
+    if year is None and len(time) * interval == days * DAY and 0 < abs(moved) * interval < DAY:
+        # A typical year has no year before or after it, so its hours past one end belong at the other.
+        records.keep(np.roll(np.arange(len(time)), moved))
+        records.present = np.roll(records.present, moved)
+        time -= moved * interval
+    elif year and time[0] - interval >= days * DAY:  # another zone has taken it past New Year
+        records.leap_years = frozenset(number - 1 for number in records.leap_years if number)
+        records.year, records.new_year_weekday = year + 1, (records.new_year_weekday + days) % 7
+        time -= days * DAY
+    elif moved < 0:
+        leap = bool(year and calendar.isleap(year - 1))
+        records.leap_years = frozenset([number + 1 for number in records.leap_years] + [0] * leap)
+        records.year, records.new_year_weekday = year and year - 1, (records.new_year_weekday - 1 - leap) % 7
+        time += (365 + leap) * DAY
 
 
 def months_and_weekday(records: Records) -> tuple[Integers, int]:
@@ -165,3 +156,32 @@ def months_and_weekday(records: Records) -> tuple[Integers, int]:
     lengths[np.isin(np.arange(len(lengths)), list(records.leap_years)), 1] = 29
     month = np.searchsorted(np.cumsum(lengths), days, side="right") % 12 + 1
     return month.astype(np.int64), (records.new_year_weekday + int(days[0])) % 7
+
+
+def time_of_year(weather: Weather) -> Array:
+    """Return the seconds from the New Year before each record to its middle, in local standard time."""
+    middle = weather.time - weather.interval / 2.0
+    new_years = DAY * _new_years(weather.leap_years, int(middle[-1] // (365 * DAY)) + 1)
+    return middle - new_years[np.maximum(np.searchsorted(new_years, middle, side="right") - 1, 0)]
+
+
+def time_index(weather: Weather) -> "pandas.DatetimeIndex":
+    """The end of each record, with the offset from UTC if that is known."""
+    first_year = weather.year or _year_like(weather)
+    seconds = weather.time.copy()
+    # A file may leave 29 February out of a leap year. The dates after it stay those of the file.
+    for number, start in enumerate(_new_years(weather.leap_years, int(seconds[-1] // (365 * DAY)) + 1)):
+        if calendar.isleap(first_year + number) and number not in weather.leap_years:
+            seconds[weather.time > (start + 59) * DAY] += DAY
+    ends = np.datetime64(f"{first_year:04}-01-01") + np.round(seconds).astype("timedelta64[s]")
+    index = import_pandas().DatetimeIndex(ends, name="time")
+    if weather.utc_offset is None:
+        return index
+    return index.tz_localize(datetime.timezone(datetime.timedelta(hours=weather.utc_offset)))
+
+
+def _year_like(weather: Weather) -> int:
+    """For a typical year: the first from 2001 on that has its weekdays and its length."""
+    days = int((weather.time[0] - 0.5 * weather.interval) // DAY)
+    wanted = ((weather.first_weekday - days) % 7, 0 in weather.leap_years)
+    return next(y for y in range(2001, 2029) if (calendar.weekday(y, 1, 1), calendar.isleap(y)) == wanted)

@@ -1,5 +1,6 @@
 """The time of each row of a weather table: time stamps, date columns or elapsed time."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,15 +10,14 @@ import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
-from ldfmu.tables.messages import Doubt, Question
+from ldfmu.tables.messages import Doubt, asking
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, HOUR, MINUTE, to_si
 from ldfmu.units.spellings import unit_among
 from ldfmu.weather import timeline
 from ldfmu.weather.columns import TIME_UNITS
-from ldfmu.weather.date_text import is_compact, parse_date, split_stamp
-from ldfmu.weather.records import require
-from ldfmu.weather.zones import AMBIGUOUS_NAMES, Zone, parse_zone
+from ldfmu.weather.records import Mask, require
+from ldfmu.weather.time_text import AMBIGUOUS_NAMES, Zone, is_compact, parse_date, parse_zone, split_stamp
 
 _EXAMPLE = "write it like 2023-07-01 14:00"
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?")
@@ -76,6 +76,10 @@ def read_times(table: Table) -> tuple[Table, Times]:
     return table, times
 
 
+def _require(table: Table, valid: Mask, cause: str) -> None:
+    require(valid, table.path, table.lines, cause)
+
+
 def _apply_remarks(table: Table, name: str, times: Times, *, zoned: bool) -> None:
     """Take the zone and the stamps' place from a column's map and heading. `zoned` stamps name their own."""
     for remark in _remarks(table, name):
@@ -113,10 +117,8 @@ def _doubt(table: Table, name: str, cause: str, units: Sequence[str]) -> Doubt:
     """Return the refusal that suggests the first of `units` for a column, beside what its map says."""
     match = table.found[name]
     kept = [remark for remark in _remarks(table, name) if match.mapped and remark not in match.heading]
-    flag = table.adviser.flag(name, match.number, [", ".join([units[0], *kept])])
-    return Doubt(
-        Question(name, f"{table.where(name, 0)}: {cause}", (flag._replace(other_units=tuple(units[1:])),))
-    )
+    flag = table.flag(name, ", ".join([units[0], *kept]))._replace(other_units=tuple(units[1:]))
+    return asking(name, f"{table.where(name, 0)}: {cause}", flag)
 
 
 def _read_dates(table: Table, used: dict[str, str]) -> tuple[_Dates | None, list[str]]:
@@ -203,9 +205,7 @@ def _seconds_from_hours(table: Table, used: dict[str, str]) -> Array:
         return _clock_times(table, "hour")[0]
     hour = table.numbers("hour")
     minute = table.numbers("minute") if "minute" in table else np.zeros(len(hour))
-    require(
-        (minute >= 0.0) & (minute <= 60.0), table.path, np.array(table.lines), "the minute is not 0 to 60"
-    )
+    _require(table, (minute >= 0.0) & (minute <= 60.0), "the minute is not 0 to 60")
     # Where hours run from 1 to 24, as in an EPW file, minutes lie within the hour that ends then.
     if hour.min() >= 1.0 and (hour.max() == 24.0 or minute.max() == 60.0) and minute.any():
         hour = hour - 1.0
@@ -213,22 +213,17 @@ def _seconds_from_hours(table: Table, used: dict[str, str]) -> Array:
 
 
 def _clock_times(table: Table, name: str) -> tuple[Array, list[str]]:
-    """The seconds and the zones of a column of times of day."""
-    known: dict[str, tuple[float, str]] = {}
-    for row, cell in enumerate(table.text(name)):
-        if cell not in known:
-            try:
-                date, clock, zone = split_stamp(cell)
-            except ValueError:
-                clock = None
-            if clock is None or date:
-                raise InputError(
-                    f"{table.where(name, row)}: {cell[:40]!r} is not a time; write it like 14:00"
-                )
-            known[cell] = clock, zone
-    return np.array([known[cell][0] for cell in table.text(name)]), [
-        known[cell][1] for cell in table.text(name)
-    ]
+    """Return the seconds and the zones of a column of times of day."""
+
+    def parse(cell: str) -> tuple[float, str]:
+        with contextlib.suppress(ValueError):
+            date, clock, zone = split_stamp(cell)
+            if clock is not None and not date:
+                return clock, zone
+        raise ValueError(f"{cell[:40]!r} is not a time; write it like 14:00")
+
+    seconds, zones = zip(*table.parsed(name, parse), strict=True)
+    return np.array(seconds), list(zones)
 
 
 def _times_of_day(table: Table, used: dict[str, str]) -> tuple[Array, list[str]]:
@@ -260,9 +255,7 @@ def _dates_from_parts(table: Table, used: dict[str, str]) -> _Dates:
         month, day = table.numbers("month"), table.numbers("day")
     else:
         number = table.numbers("day_of_year")
-        require(
-            np.isin(number, np.arange(1, 367)), table.path, np.array(table.lines), "the day is not 1 to 366"
-        )
+        _require(table, np.isin(number, np.arange(1, 367)), "the day is not 1 to 366")
         leap = ((year % 4 == 0) & (year > 0)) | ((year == 0) & (number.max() == 366))
         days = (
             np.where(leap, np.datetime64("2020-01-01"), np.datetime64("2021-01-01")) + number.astype(int) - 1
@@ -323,13 +316,7 @@ def _day_comes_first(table: Table, name: str, first: Array, second: Array) -> bo
 
 def _apply_zones(table: Table, times: Times, names: list[str]) -> None:
     """Put all the times on the clock with the smallest offset."""
-    lines = np.array(table.lines)
-    require(
-        np.array(list(map(bool, names))) == bool(names[0]),
-        table.path,
-        lines,
-        "only some times give a time zone",
-    )
+    _require(table, np.array(list(map(bool, names))) == bool(names[0]), "only some times give a time zone")
     if len(set(names)) == 1 and names[0].upper() in (*AMBIGUOUS_NAMES, "LST"):
         return
     zones = {}
@@ -337,7 +324,7 @@ def _apply_zones(table: Table, times: Times, names: list[str]) -> None:
         zone = parse_zone(name)
         if zone is None or (zone.rules and len(set(names)) > 1):
             raise InputError(
-                f"{table.path}, line {lines[names.index(name)]}: the time zone {name!r} is not known; "
+                f"{table.path}, line {table.lines[names.index(name)]}: the time zone {name!r} is not known; "
                 "write its offset, as in +02:00"
             )
         zones[name] = zone
@@ -348,14 +335,13 @@ def _apply_zones(table: Table, times: Times, names: list[str]) -> None:
 
 def _times_from_dates(table: Table, dates: _Dates) -> Times:
     year, month, day, clock = dates
-    path, lines = table.path, np.array(table.lines)
-    require(timeline.is_date(month, day), path, lines, "there is no such day in that month")
-    require((clock >= 0.0) & (clock <= DAY), path, lines, "the time of day is not from 00:00 to 24:00")
+    _require(table, timeline.is_date(month, day), "there is no such day in that month")
+    _require(table, (clock >= 0.0) & (clock <= DAY), "the time of day is not from 00:00 to 24:00")
     # A typical year changes its year with the month, as the clock in Greenwich has it.
     unbroken = (
         (np.diff(year, prepend=year[0]) == 0) | (day == 1) | ~timeline.is_date(month, day + 1 + (month == 2))
     )
-    require(unbroken, path, lines, "the year changes in the middle of a month")
+    _require(table, unbroken, "the year changes in the middle of a month")
     seconds, leap_years = timeline.seconds_from_dates(year, month, day, clock)
-    timeline.require_consecutive_years(path, lines, year, month)
+    timeline.require_consecutive_years(table.path, np.array(table.lines), year, month)
     return Times(seconds, leap_years, int(year[0]) if timeline.is_real_calendar(year, month) else None, dates)

@@ -1,5 +1,6 @@
-"""EnergyPlus weather files, and the Modelica tables that are converted from them."""
+"""The weather formats with fixed fields: EPW, the Modelica tables that are converted from it, and TMY2."""
 
+import calendar
 import contextlib
 import csv
 import functools
@@ -14,18 +15,14 @@ from ldfmu.errors import InputError
 from ldfmu.tables.numerals import NO_READING, NO_VALUE, UNCALCULATED, parse_number
 from ldfmu.units.definitions import DAY, HOUR, MINUTE, PERCENT, to_si
 from ldfmu.weather import timeline
-from ldfmu.weather.records import MAX_RECORDS, Integers, Records, Site, require
+from ldfmu.weather.records import MAX_RECORDS, Integers, Records, require
+from ldfmu.weather.site import Site
 
 
 class _Field(NamedTuple):
     column: int  # in an EPW record, from 0
     label: str  # for messages
     missing_code: float
-
-
-class _MonthAndDay(NamedTuple):
-    month: int
-    day: int
 
 
 _FIELDS = {
@@ -55,9 +52,25 @@ _MATRIX = re.compile(r"^[ \t]*(?:double|float)[ \t]+\w+[ \t]*\( *(\d+) *, *(\d+)
 _PVGIS = re.compile(r"Irradiance Time Offset|LOCATION.{0,200}\WECMWF/ERA\W{1,3}unknown", re.IGNORECASE)
 _HEAD = 100_000  # characters in which the header must lie
 
+# The first line of a TMY2 file.
+_STATION = re.compile(
+    r"\s*\d{5} (?P<place>.{1,30}?) +(?P<zone>-?\d\d?) (?P<north>[NS]) +(\d\d?) +(\d\d?) "
+    r"(?P<east>[EW]) +(\d{1,3}) +(\d\d?) +(?P<elevation>-?\d{1,4}) *\n"
+)
+# Each field's place in a TMY2 record, from 0, and its width. A field of nines is missing.
+_TMY2_DATE = {"month": (3, 2), "day": (5, 2), "hour": (7, 2)}
+_TMY2_FIELDS = ((67, 4), (73, 4), (79, 3), (84, 4), (17, 4), (23, 4), (29, 4))  # in the order of _FIELDS
+_TMY2_WIDTH = 142  # characters of a record
 
-def is_mos(text: str) -> bool:
-    return bool(_MATRIX.search(text, 0, _HEAD))
+
+def read_records(path: str, text: str) -> Records | None:
+    """Return the records of a file in one of these formats, or None for any other text."""
+    if matrix := _MATRIX.search(text, 0, _HEAD):
+        return _read_mos(path, text, matrix)
+    if is_epw(text):
+        return read_epw(path, text)
+    station = _STATION.match(text[:200])
+    return _read_tmy2(path, text, station) if station else None
 
 
 def is_epw(text: str) -> bool:
@@ -88,22 +101,21 @@ def read_epw(path: str, text: str) -> Records:
 
     time, leap_years = timeline.seconds_from_dates(year, month, day, hour * HOUR)
     time, interval = _record_ends(path, lines, time, minute)
-    records = _make_records(path, text, lines, time, interval, columns)
+    records = _make_records(path, _read_site(path, text), lines, time, interval, columns)
     records.leap_years = leap_years
     if timeline.is_real_calendar(year, month):
-        records.year, records.new_year_weekday = int(year[0]), timeline.new_year_weekday(year[0])
+        records.year, records.new_year_weekday = int(year[0]), calendar.weekday(int(year[0]), 1, 1)
     last_date = _apply_data_period(records, text)
     if last_date and (month[-1], day[-1], hour[-1]) != (*last_date, 24):
         records.notes.append(
             f"the records end on {month[-1]:.0f}/{day[-1]:.0f} at hour {hour[-1]:.0f}, "
-            f"though the header says they run through {last_date.month}/{last_date.day}"
+            f"though the header says they run through {last_date[0]}/{last_date[1]}"
         )
     return records
 
 
-def read_mos(path: str, text: str) -> Records:
-    matrix = _MATRIX.search(text, 0, _HEAD)
-    assert matrix
+def _read_mos(path: str, text: str, matrix: re.Match[str]) -> Records:
+    """Return the records of a Modelica table, whose declaration is `matrix`."""
     declared_at = text.count("\n", 0, matrix.start()) + 1
     if not _LOCATION.search(text, 0, _HEAD) and int(matrix[2]) not in (27, 30):
         raise InputError(
@@ -123,7 +135,8 @@ def read_mos(path: str, text: str) -> Records:
     # The converter puts a copy of the first record at the start of its interval.
     copied = time[0] % DAY == 0.0 and np.array_equal(values[:, 0], values[:, 1], equal_nan=True)
     start = int(copied or time[0] < interval)
-    records = _make_records(path, text, lines[start:], time[start:], interval, list(values[:, start:]))
+    site = _read_site(path, text)
+    records = _make_records(path, site, lines[start:], time[start:], interval, list(values[:, start:]))
     records.leap_years = timeline.leap_years_of_elapsed(records.time)
     _apply_data_period(records, text)
     if len(rows) != int(matrix[1]):
@@ -132,8 +145,9 @@ def read_mos(path: str, text: str) -> Records:
 
 
 def _make_records(
-    path: str, text: str, lines: Integers, time: Array, interval: float, columns: list[Array]
+    path: str, site: Site, lines: Integers, time: Array, interval: float, columns: list[Array]
 ) -> Records:
+    """Return the records whose `columns` hold the _FIELDS, in the units of an EPW file."""
     values = {
         name: np.where(column == field.missing_code, np.nan, column)
         for (name, field), column in zip(_FIELDS.items(), columns, strict=True)
@@ -142,9 +156,7 @@ def _make_records(
     values["dew_point"] = to_si(values["dew_point"], "degC")
     values["relative_humidity"] /= PERCENT
     fields = {name: field.label for name, field in _FIELDS.items()}
-    return Records(
-        path, _read_site(path, text), lines, time, interval, values, fields, columns=f"{path}: {_TAKEN}"
-    )
+    return Records(path, site, lines, time, interval, values, fields, columns=f"{path}: {_TAKEN}")
 
 
 def _read_site(path: str, text: str) -> Site:
@@ -152,6 +164,7 @@ def _read_site(path: str, text: str) -> Site:
     if not location:
         return Site()
     line = text.count("\n", 0, location.start()) + 1
+    where = f"{path}, line {line}"
     cells = _split_cells(location[0], location[1])
     while len(cells) > 10 and not cells[-1]:
         cells.pop()
@@ -159,30 +172,29 @@ def _read_site(path: str, text: str) -> Site:
     # place, since some programs add to the line.
     starts = [len(cells) - 4, *range(6, len(cells) - 4)] if len(cells) >= 10 else []
     mark = "," if location[1] != "," and re.search(r"\d,\d", text[location.start() :][:5000]) else "."
-    sites = [_site_from(cells, start, f"{path}, line {line}", mark) for start in starts]
-    unknown = Site(
-        ", ".join(cells[1:2]), damaged={"elevation": f"{path}, line {line}: LOCATION lacks fields"}
-    )
+    sites = [_site_from(cells[1 : start - 2], cells[start:], where, mark) for start in starts]
+    unknown = Site(", ".join(cells[1:2]), damaged={"elevation": f"{where}: LOCATION lacks fields"})
     return min(sites, key=lambda site: len(site.damaged), default=unknown)
 
 
-def _site_from(cells: list[str], start: int, where: str, decimal_mark: str) -> Site:
-    site = Site(", ".join(cell for cell in cells[1 : start - 2] if cell.casefold() not in NO_VALUE))
-    for name, cell in zip(("latitude", "longitude", "utc_offset", "elevation"), cells[start:], strict=False):
+def _site_from(names: list[str], numbers: list[str], where: str, decimal_mark: str) -> Site:
+    """Return the site of these names, whose `numbers` are its latitude, longitude, zone and elevation."""
+    site = Site(", ".join(name for name in names if name.casefold() not in NO_VALUE))
+    for name, cell in zip(("latitude", "longitude", "utc_offset", "elevation"), numbers, strict=False):
         site.set_from_text(name, cell, where, decimal_mark)
     return site
 
 
-def _apply_data_period(records: Records, text: str) -> _MonthAndDay | None:
+def _apply_data_period(records: Records, text: str) -> tuple[int, int] | None:
     """Set the records' weekday from DATA PERIODS, as EnergyPlus does, and return the period's last date."""
     periods = _PERIODS.search(text, 0, _HEAD)
     cells = _split_cells(periods[0], periods[1]) if periods else []
     dates = [re.fullmatch(r"(0?[1-9]|1[0-2]) */ *(\d\d?)( */ *\d{4})?", cell) for cell in cells[5:7]]
     if len(dates) < 2 or not all(dates):
         return None
-    first, last = (_MonthAndDay(int(date[1]), int(date[2])) for date in dates if date)
+    first, last = ((int(date[1]), int(date[2])) for date in dates if date)
     if (weekday := cells[4][:3].casefold()) in _WEEKDAYS:
-        days = timeline.day_of_year(first.month, first.day, 0 in records.leap_years)
+        days = timeline.day_of_year(*first, 0 in records.leap_years)
         records.new_year_weekday = (_WEEKDAYS.index(weekday) - days) % 7
     return last
 
@@ -226,14 +238,16 @@ def _record_lines(path: str, text: str, header_lines: int) -> tuple[list[str], I
 
 
 def _check_widths(
-    path: str, rows: list[str], lines: Integers, delimiter: str, least: int, standard: tuple[int, ...]
+    path: str, rows: list[str], lines: Integers, delimiter: str, minimum: int, standard: tuple[int, ...]
 ) -> None:
     """A field too many or too few would move every value after it into the wrong place."""
     widths = [len(_split_cells(row, delimiter)) if '"' in row else row.count(delimiter) + 1 for row in rows]
     usual = Counter(widths).most_common(1)[0][0]
-    if usual < least:
+    if usual < minimum:
         line = lines[widths.index(usual)]
-        raise InputError(f"{path}, line {line}: a record needs at least {least} fields, and this has {usual}")
+        raise InputError(
+            f"{path}, line {line}: a record needs at least {minimum} fields, and this has {usual}"
+        )
     for row, line, width in zip(rows, lines.tolist(), widths, strict=True):
         if width != usual and row.rstrip(_BLANK).count(delimiter) + 1 not in (usual, *standard):
             raise InputError(f"{path}, line {line}: {width} fields, where the other records have {usual}")
@@ -276,3 +290,32 @@ def _split_cells(row: str, delimiter: str) -> list[str]:
     quoted = '"' in row and len(row) < csv.field_size_limit()
     cells = next(csv.reader([row], delimiter=delimiter)) if quoted else row.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def _read_tmy2(path: str, text: str, station: re.Match[str]) -> Records:
+    """Return the records of a TMY2 file. pvlib cannot read one from text, or if its city has two words."""
+    rows, lines = _record_lines(path, text, station[0].count("\n"))
+    rows = [f" {row.strip()}" for row in rows]  # an editor may have taken off the blank that begins each
+    whole = np.array([len(row) == _TMY2_WIDTH for row in rows])
+    require(whole, path, lines, f"a TMY2 record has {_TMY2_WIDTH} characters, and this does not")
+
+    def numbers(name: str, start: int, width: int) -> Array:
+        cells = [row[start : start + width] for row in rows]
+        sound = np.array([bool(re.fullmatch(r" *-?[0-9]+", cell)) for cell in cells])
+        require(sound, path, lines, f"the {name} (from character {start + 1}) is not a number")
+        return np.array([np.nan if cell == "9" * width else float(cell) for cell in cells])
+
+    month, day, hour = (numbers(name, *place) for name, place in _TMY2_DATE.items())
+    require(timeline.is_date(month, day), path, lines, "the month and day are not a date")
+    require(np.isin(hour, np.arange(1, 25)), path, lines, "the hour must be from 1 to 24")
+    time, leap_years = timeline.seconds_from_dates(np.zeros(len(rows)), month, day, hour * HOUR)
+    labels = [field.label for field in _FIELDS.values()]
+    T, dew_point, humidity, p, *sun = map(numbers, labels, *zip(*_TMY2_FIELDS, strict=True))
+    latitude = f"{int(station[4]) + int(station[5]) / 60.0} {station['north']}"
+    longitude = f"{int(station[7]) + int(station[8]) / 60.0} {station['east']}"
+    cells = [latitude, longitude, station["zone"], station["elevation"]]
+    site = _site_from(station["place"].rsplit(maxsplit=1), cells, f"{path}, line 1", ".")
+    records = _make_records(path, site, lines, time, HOUR, [T / 10, dew_point / 10, humidity, p * 100, *sun])
+    records.leap_years = leap_years
+    records.columns = f"{path} (TMY2): took the standard fields for {', '.join(labels)}, and no others"
+    return records
