@@ -26,10 +26,10 @@ from ldfmu.variables.custom_desiccant import parameters_of
 MAX_ROWS = 10_000
 ACTIVITY, LINE = "water_activity", "crystallisation_temperature"
 _REQUIRED = ("density", "specific_heat", "viscosity")
-_LEAST_VALUES, _LEAST_CONCENTRATIONS, _LEAST_X_SPAN = 6, 3, 0.03  # of the activity
+_MIN_VALUES, _MIN_CONCENTRATIONS, _MIN_X_SPAN = 6, 3, 0.03  # of the activity
 _COLDEST_OF_USE = 243.15  # K; a crystallisation line is fitted where it can matter
 _ACTIVITY_SCATTER = 0.03  # absolute: a small pressure is measured less exactly, as a share of itself
-_LEAST_REACH = 0.75  # of the highest x, for the other properties that are required
+_MIN_REACH = 0.75  # of the highest x, for the other properties that are required
 
 
 class _Quantity(NamedTuple):
@@ -131,12 +131,14 @@ class Miss(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DesiccantTable:
+    """A user's table of a desiccant's properties, with the desiccant that was fitted to it."""
+
     path: str
     data: dict[str, Series]  # a vapour pressure is held as an activity
     desiccant: Custom
 
     def differences(self, name: str) -> tuple[Series, Array]:
-        """The values that were fitted, and the fit less each: relative, or for the line in K."""
+        """Return the values that were fitted, and the fit less each: relative, or for the line in K."""
         series = self.data[name]
         fitted = fitted_values(self.desiccant, name, series.T, series.x)
         return series, fitted - series.values if name == LINE else fitted / series.values - 1.0
@@ -154,14 +156,14 @@ class DesiccantTable:
 
 
 def table_parameters(table: DesiccantTable) -> dict[str, float]:
-    """The `custom_*` parameters that a table decides."""
+    """Return the `custom_*` parameters that a table decides."""
     return {
         n: v for n, v in parameters_of(table.desiccant).items() if n not in ("desiccant", "custom_molar_mass")
     }
 
 
 def with_custom_parameters(given: Mapping[str, Any]) -> dict[str, Any]:
-    """A function's arguments, with `desiccant_table` or a case's custom desiccant as parameters."""
+    """Return a function's arguments, with `desiccant_table` or a case's custom desiccant as parameters."""
     rest = {name: value for name, value in given.items() if name not in ("desiccant_table", *DESICCANT_KEYS)}
     desiccant = given.get("desiccant")
     how = {key: checked_entry(key, given[key]) for key in DESICCANT_KEYS if given.get(key) is not None}
@@ -222,12 +224,12 @@ def read_desiccant(given: TableLike, how: Mapping[str, Any] | None = None) -> De
 
 
 def has_line(desiccant: float) -> bool:
-    """Whether the table said where a custom desiccant's solute comes out."""
+    """Return whether the table said where a custom desiccant's solute comes out."""
     return coefficients_of(desiccant).crystallisation_x.k2 > 0.0
 
 
 def limits_in_words(desiccant: float) -> list[str]:
-    """Where a custom desiccant's data end, and what was estimated for lack of any."""
+    """Return where a custom desiccant's data end, and what was estimated for lack of any."""
     c = coefficients_of(desiccant)
     coldest, hottest = (units.from_si(T, "degC") for T in (c.lowest_T, c.highest_T))
     found = [
@@ -261,7 +263,7 @@ def _unit_of(table: Table, name: str) -> str:
 
 
 def _column_in_si(table: Table, name: str) -> Array:
-    """NaN where a cell is blank. Refuses values that no aqueous desiccant has."""
+    """Return a column in SI units, with NaN for blanks. Refuses values that no aqueous desiccant has."""
     quantity, lines = _QUANTITIES[name], np.array(table.lines)
     if name not in table:
         return np.full(len(lines), np.nan)
@@ -345,14 +347,10 @@ def _refuse_thin_activity(path: str, series: Series) -> None:
             f"{path}, {_lines(series.lines[pure])}: above x = 0.995, leave the vapour pressure blank"
         )
     T, x = series.T[series.x > 0.0], series.x[series.x > 0.0]
-    if (
-        len(x) < _LEAST_VALUES
-        or series.concentrations < _LEAST_CONCENTRATIONS
-        or np.ptp(x) < _LEAST_X_SPAN - 1e-9
-    ):
+    if len(x) < _MIN_VALUES or series.concentrations < _MIN_CONCENTRATIONS or np.ptp(x) < _MIN_X_SPAN - 1e-9:
         raise InputError(
-            f"{held}, which is too few. Add rows, to at least {_LEAST_VALUES} values at "
-            f"{_LEAST_CONCENTRATIONS} concentrations that span {_LEAST_X_SPAN:g} or more, each at a cool and "
+            f"{held}, which is too few. Add rows, to at least {_MIN_VALUES} values at "
+            f"{_MIN_CONCENTRATIONS} concentrations that span {_MIN_X_SPAN:g} or more, each at a cool and "
             "at a hot temperature"
         )
     # Temperatures that follow the concentration, as on a boiling curve, cannot tell the two apart.
@@ -374,8 +372,8 @@ def _refuse_rising_activity(path: str, series: Series) -> None:
         )
     for row in range(len(x)):
         # By more than a measurement's scatter, and at much the same temperature.
-        least = max(1.06 * activity[row], activity[row] + _ACTIVITY_SCATTER)
-        higher = (x > x[row] + 0.002) & (abs(T - T[row]) < 2.0) & (activity > least)
+        minimum = max(1.06 * activity[row], activity[row] + _ACTIVITY_SCATTER)
+        higher = (x > x[row] + 0.002) & (abs(T - T[row]) < 2.0) & (activity > minimum)
         if higher.any():
             other = higher.argmax()
             raise InputError(
@@ -388,7 +386,7 @@ def _refuse_rising_activity(path: str, series: Series) -> None:
 def _refuse_thin_properties(path: str, data: dict[str, Series]) -> None:
     highest_x = data[ACTIVITY].x.max()
     for name in _REQUIRED:
-        if data[name].concentrations < 2 or data[name].x.max() < _LEAST_REACH * highest_x:
+        if data[name].concentrations < 2 or data[name].x.max() < _MIN_REACH * highest_x:
             raise InputError(
                 f"{path}: {name} has {_held(data[name])}, which is too few. Add values for two "
                 f"concentrations or more, one of them near x = {highest_x:.3g}"
@@ -401,7 +399,7 @@ def _refuse_thin_properties(path: str, data: dict[str, Series]) -> None:
 
 
 def _solute_branch(line: Series | None) -> Series | None:
-    """The points of a crystallisation line from its lowest on, if it rises. Before that, ice comes out."""
+    """Return a crystallisation line from its lowest point on, if it rises. Before that, ice comes out."""
     if line is None:
         return None
     coldest = line.x[line.values == line.values.min()].max()

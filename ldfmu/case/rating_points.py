@@ -9,7 +9,7 @@ from ldfmu.variables import quantities as q
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.table import Variable
 
-KEY, MOST_POINTS = "rating_points", 100
+KEY, MAX_POINTS = "rating_points", 100
 _FIELDS = {
     "outdoor_T": q.air_T("", 300.0),
     "outdoor_w": q.air_w("", 0.01),
@@ -21,11 +21,11 @@ _EXAMPLE = '[{ outdoor_T = "35 degC", outdoor_w = "17 g/kg", weight = 1 }]'
 
 
 def checked_points(written: Any) -> list[dict[str, float]]:
-    """Each with outdoor_T, outdoor_w and weight in SI units, at sea level. Raises InputError."""
+    """Return each point's outdoor_T, outdoor_w and weight in SI units, at sea level. Raises InputError."""
     if not isinstance(written, list | tuple) or not all(isinstance(point, Mapping) for point in written):
         raise InputError(f"{KEY} must be a list of tables, as in {_EXAMPLE}")
-    if len(written) > MOST_POINTS:
-        raise InputError(f"{KEY} has {len(written)} points, over the limit of {MOST_POINTS}")
+    if len(written) > MAX_POINTS:
+        raise InputError(f"{KEY} has {len(written)} points, over the limit of {MAX_POINTS}")
     points = []
     for number, point in enumerate(written, 1):
         try:

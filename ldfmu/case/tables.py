@@ -62,7 +62,7 @@ def checked_entry(key: str, written: Any) -> Any:
 
 
 def table_lines(entries: Mapping[str, Any]) -> list[str]:
-    """These keys as lines of TOML."""
+    """Return these keys as TOML, one line each. tomli-w would write tables, which swallow later keys."""
     return [f"{key} = {_as_toml(value)}" for key, value in entries.items()]
 
 

@@ -34,7 +34,7 @@ _FITTED_GROUPS = (FITTED_GROUP, custom_desiccant.GROUP)
 
 
 def _sections(case: Case) -> dict[str, list[str]]:
-    """Every key under one heading, the most used first."""
+    """Return every key under one heading, the most used first."""
     variables = case.variables
 
     def keys_in(group: str) -> list[str]:
@@ -62,7 +62,7 @@ def _line(case: Case, name: str) -> str:
 
 
 def case_text(case: Case, *, with_defaults: bool = True) -> str:
-    """The TOML of the values that a case gives, and if wanted the other keys as comments.
+    """Return the TOML of the values that a case gives, and if wanted the other keys as comments.
 
     It has no tables, so that a key can be added anywhere.
     """

@@ -59,7 +59,7 @@ def declare_weather(parser: ArgumentParser) -> None:
 
 
 def case_with_options(arguments: Namespace, table: str) -> "Case":
-    """The case, with each of these options as its key. `table` is "weather" or "rig"."""
+    """Return the case, with each of these options as its key. `table` is "weather" or "rig"."""
     options = {name: getattr(arguments, name, None) for name in ("sheet", "encoding", *_WEATHER)}
     options["columns"] = as_mapping("--column", getattr(arguments, "column", [])) or None
     changes = {f"{table}_{name}": value for name, value in options.items() if value is not None}

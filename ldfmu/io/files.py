@@ -24,7 +24,7 @@ def expand_wildcards(name: Location) -> list[str]:
 
 
 def is_one_of(path: Path, files: Iterable[Location]) -> bool:
-    """Whether `path` is one of the files, by whatever link, letter case or relative path."""
+    """Return whether `path` is one of the files, by whatever link, letter case or relative path."""
 
     def same(file: Location) -> bool:
         try:

@@ -14,7 +14,7 @@ _BLOCK = 1000  # rows
 
 
 def text_cell(text: str) -> str:
-    """A CSV cell that a spreadsheet shows as text: what could start a formula gets an apostrophe."""
+    """Return a CSV cell that a spreadsheet shows as text: what could start a formula gets an apostrophe."""
     # East Asian spreadsheets take the full-width signs for formulas too.
     if unicodedata.normalize("NFKC", text).lstrip().startswith(_FORMULA_STARTS) or text.startswith(
         ("\t", "\r")
@@ -30,12 +30,12 @@ def _cell(value: Any) -> str:
 
 
 def as_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-    """Rows that have the same keys, as one list for each key."""
+    """Return rows that have the same keys, as one list for each key."""
     return {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
 
 
 def csv_pieces(columns: Mapping[str, Array | Sequence[Any]]) -> Iterator[str]:
-    """Columns of numbers or text, in pieces that spare memory. None and NaN are left blank."""
+    """Yield the CSV text of columns, in pieces that spare memory. None and NaN are left blank."""
     yield ",".join(map(text_cell, columns)) + "\n"
     cells = list(columns.values())
     if all(isinstance(c, np.ndarray) and c.dtype.kind in "fi" and np.isfinite(c).all() for c in cells):
@@ -61,7 +61,10 @@ def _printed_cell(value: Any, style: str) -> str:
 
 
 def text_table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, tuple[str, str]]) -> str:
-    """`columns` gives each key its heading and its format. A column with a format is aligned right."""
+    """Return a table that reads well both in a terminal and as Markdown.
+
+    `columns` gives each key its heading and its format. A column with a format is aligned right.
+    """
     headings = [heading for heading, _ in columns.values()]
     body = [[_printed_cell(row[key], style) for key, (_, style) in columns.items()] for row in rows]
     padded = []

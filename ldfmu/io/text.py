@@ -63,6 +63,7 @@ def decode_text(path: str | Path, data: bytes, encoding: str | None, remedy: str
 
 
 def read_bytes(path: str | Path, max_bytes: int) -> bytes:
+    """Return a file's bytes. Raises InputError if it is missing, unreadable or larger than `max_bytes`."""
     try:
         if Path(path).is_dir():
             raise InputError(f"{path}: this is a folder, not a file")

@@ -122,10 +122,10 @@ class Adviser:
         scored = []
         for number in unused:
             shared = self.vocabulary.shared_words(self.headings[number])
-            most = max(shared.values())
+            maximum = max(shared.values())
             ranked = sorted(names, key=lambda name: -shared[name])
             # A heading that is nearer to the name of another column is that one's.
-            likely = [name for name in ranked if shared[name] == most or most <= _TELLING]
+            likely = [name for name in ranked if shared[name] == maximum or maximum <= _TELLING]
             for name in likely:
                 rank = (shared[name], bool(self.stated_unit(name, number)))
                 if any(rank) or self.vocabulary.columns[name].any_remark or not self._has_remark(number):

@@ -36,7 +36,7 @@ _FORMULA = re.compile(
     rb"(?:[^<]*+</(?P=prefix)f>)?\s*+(?:<(?P=prefix)v ?/>|<(?P=prefix)v>(?P<value>[^<]*+)</(?P=prefix)v>)?"
     rb"\s*+</(?P=prefix)c>"
 )
-_LEAST_HEADINGS = 2  # known ones, for a sheet to count as a table of data
+_MIN_HEADINGS = 2  # known ones, for a sheet to count as a table of data
 
 
 @contextlib.contextmanager
@@ -54,7 +54,7 @@ def _too_large(path: str, max_bytes: int) -> InputError:
 
 
 def _read_up_to(path: str, file: IO[bytes] | gzip.GzipFile, max_bytes: int) -> bytes:
-    """In pieces, since an archive may understate its size."""
+    """Return the unpacked bytes. They are read in pieces, since an archive may understate its size."""
     unpacked = io.BytesIO()
     while piece := file.read(_PIECE):
         if unpacked.write(piece) and unpacked.tell() > max_bytes:
@@ -149,7 +149,7 @@ def read_sheet(
 
 
 def _text_of(path: str, sheet: Any, max_bytes: int, max_rows: int) -> str:
-    """With every row as wide as the widest, as a spreadsheet saves it."""
+    """Return a sheet as CSV text, with every row as wide as the widest, as a spreadsheet saves it."""
     rows, size, widest = [], 0, 0
     for number, (line, width) in enumerate(_lines(path, sheet)):
         if number >= max_rows + TITLE_LINES and line:
@@ -162,7 +162,7 @@ def _text_of(path: str, sheet: Any, max_bytes: int, max_rows: int) -> str:
 
 
 def _unpacked(path: str, archive: zipfile.ZipFile, max_bytes: int, max_rows: int) -> io.BytesIO:
-    """A copy without pictures or compression, so that openpyxl sees only what has been measured."""
+    """Return a copy without pictures or compression, so that openpyxl sees only what has been measured."""
     names = [name for name in dict.fromkeys(archive.namelist()) if name.endswith((".xml", ".rels"))]
     names = [name for name in names if not _NOT_NEEDED.search(name)]
     if sum(archive.getinfo(name).file_size for name in names) > max_bytes:
@@ -239,7 +239,7 @@ def _choose_sheet(
     counts = {sheet: known_headings(head) for sheet, head in heads.items() if head.strip()}
     if not counts:
         raise InputError(f"{path}: the workbook is empty")
-    tables = [sheet for sheet, count in counts.items() if count >= _LEAST_HEADINGS] or list(counts)
+    tables = [sheet for sheet, count in counts.items() if count >= _MIN_HEADINGS] or list(counts)
     if len(tables) > 1:
         names = [repr(sheet.title) for sheet in tables]
         # By number, unless a sheet's name is that number; a shell may alter a name.
@@ -253,7 +253,7 @@ def _choose_sheet(
 
 
 def _lines(path: str, sheet: Any) -> Iterator[tuple[str, int]]:
-    """Each row without the blank cells at its end, and how many cells are left."""
+    """Yield each row without the blank cells at its end, and how many cells are left."""
     sheet.reset_dimensions()  # many programs write wrong ones
     count = 0
     for row in sheet.iter_rows():
@@ -277,7 +277,7 @@ def _time_of_day(cell: Any) -> datetime.timedelta | None:
 
 
 def _shown(cell: Any) -> object:
-    """A cell's value. One that is shown as 35 % holds 0.35, whatever the heading says."""
+    """Return a cell's value. One that is shown as 35 % holds 0.35, whatever the heading says."""
     value = cell.value
     if type(value) in (int, float) and "%" in cell.number_format:
         if "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):  # not merely written after the number
@@ -290,7 +290,7 @@ def _shown(cell: Any) -> object:
 
 
 def csv_line(values: Iterable[object]) -> str:
-    """One line, whatever the cells hold, so that line numbers stay row numbers."""
+    """Return typed cells as one CSV line, whatever they hold, so that line numbers stay row numbers."""
     return ",".join(map(_cell_text, values))
 
 

@@ -34,7 +34,7 @@ class Matcher:
         return header.known if header else 0.0
 
     def weigh(self, heading: Heading) -> float:
-        """How well a heading marks the header. Labels count for little, as a title may have them too."""
+        """Return how well a heading marks the header. Labels count for little, as a title may have them."""
         if self._mapped_headings and self._mapped_headings & _spellings(heading):
             return 1.0
         meanings = self.meanings(heading) or self.meanings(heading._replace(unit=""))
@@ -67,7 +67,7 @@ class Matcher:
 
 
 def _spellings(heading: Heading) -> set[str]:
-    """A heading may be named with or without its group and its unit."""
+    """Return the ways to name a heading: with or without its group and its unit."""
     return {squash(text) for whole in (str(heading), heading.own) for text in (whole, split_remark(whole)[0])}
 
 

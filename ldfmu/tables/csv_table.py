@@ -145,7 +145,7 @@ def _blank_columns(path: str, text: str, header: Header, matcher: Matcher) -> se
 
 
 def _read_rows(table: Table, text: str, matcher: Matcher, chosen_by: set[int]) -> dict[int, str]:
-    """Fill in the table's cells. Returns, by row, the labels that may mark summaries."""
+    """Fill in the table's cells, and return by row the labels that may mark summaries."""
     header, found = table.header, table.found
     width = len(header.headings)
     numbers = [match.number for match in found.values()]
@@ -198,14 +198,14 @@ def _repeats_header(row: list[str], header: Header) -> bool:
 
 
 def _starts_another_table(row: list[str], matcher: Matcher) -> bool:
-    """Its columns may be in another order, so its rows cannot be read by the first header."""
+    """Return whether a row is a new header, whose columns may be in another order than the first's."""
     if any(map(is_number, row)) or sum(bool(cell.strip()) for cell in row) < 2:
         return False
     return any(matcher.weigh(Heading(cell.strip())) for cell in row[:100] if len(cell.strip()) > 1)
 
 
 def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
-    """A spreadsheet's percentage format, and some building-automation systems, put the unit in the cells."""
+    """Take a column's unit from its cells, where a percentage format or a building's logger has put it."""
     for name, match in table.found.items():
         column = table.columns.get(name, Column())
         written = {cell for row, cell in enumerate(table.cells[name]) if row not in labels}
@@ -225,7 +225,7 @@ def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
 
 
 def _rows(path: str, text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """Each row after the header that is not blank, with its line."""
+    """Yield each row after the header that is not blank, with its line."""
     lines = islice(lines_of(text), header.end, None)
     if header.delimiter == " ":
         yield from ((line, row) for line, row in enumerate(map(str.split, lines), header.end + 1) if row)

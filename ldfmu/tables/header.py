@@ -10,12 +10,14 @@ from ldfmu.units.spellings import is_unit, squash
 
 TITLE_LINES = 200
 DELIMITERS = ",;\t|"
-_LONGEST_LINE = 20_000  # characters
-_MOST_COLUMNS = 1000
+_MAX_LINE_LENGTH = 20_000  # characters
+_MAX_COLUMNS = 1000
 _NUMBER = re.compile(r"\s*[-+\u2212]?[.,]?\d[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*)?(?:[AP]M.*)?")
 
 
 class Heading(NamedTuple):
+    """The words that head one column."""
+
     name: str
     group: str = ""  # from the rows above
     unit: str = ""  # from the row below
@@ -29,6 +31,8 @@ class Heading(NamedTuple):
 
 
 class Header(NamedTuple):
+    """The lines that name a table's columns."""
+
     title: list[str]  # the lines above the one that has the names
     delimiter: str  # " " for any run of blanks
     headings: list[Heading]
@@ -48,16 +52,16 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell looks like a number, a date or a time."""
+    """Return whether a cell looks like a number, a date or a time."""
     return bool(_NUMBER.fullmatch(cell[:80]))
 
 
 def find_header(text: str, weigh: Callable[[Heading], float]) -> Header | None:
-    """The line that names most columns, or if none does, the words above the first row of numbers.
+    """Return the line that names most columns, or if none does, the words above the first numbers.
 
     `weigh` gives 1 for a heading that is known, and 0 for another.
     """
-    head = [line[:_LONGEST_LINE].rstrip("\r\n") for line in islice(lines_of(text), TITLE_LINES)]
+    head = [line[:_MAX_LINE_LENGTH].rstrip("\r\n") for line in islice(lines_of(text), TITLE_LINES)]
     best: Header | None = None
     best_score = (0.0, False)
     for number, line in enumerate(head):
@@ -79,7 +83,7 @@ def find_header(text: str, weigh: Callable[[Heading], float]) -> Header | None:
 def _header_at(
     head: list[str], number: int, delimiter: str, weigh: Callable[[Heading], float]
 ) -> Header | None:
-    """The header whose names are on this line. None if it is blank or mostly numbers."""
+    """Return the header whose names are on this line. None if it is blank or mostly numbers."""
     # A quoted heading may be wrapped over several lines.
     quotes = accumulate(line.count('"') for line in head[number : number + 30])
     last = number + next((n for n, count in enumerate(quotes) if count % 2 == 0), 0)
@@ -108,7 +112,7 @@ def _holds_units(row: list[str]) -> bool:
 
 
 def _group_rows(head: list[str], number: int, delimiter: str, names: list[str]) -> list[list[str]]:
-    """Up to two rows whose words each stand over one or more columns, as merged cells do."""
+    """Return up to two rows whose words each stand over one or more columns, as merged cells do."""
     rows: list[list[str]] = []
     for line in reversed(head[max(number - 2, 0) : number]) if delimiter != " " else ():
         cells = _split(line, delimiter)
@@ -121,7 +125,7 @@ def _group_rows(head: list[str], number: int, delimiter: str, names: list[str]) 
 
 
 def _spread(rows: list[list[str]], names: list[str]) -> list[list[str]]:
-    """Each word carried on to the right, as far as the next word in its row or above it."""
+    """Return each word carried on to the right, as far as the next word in its row or above it."""
     # Over a column with no name, a word is that column's own heading.
     stops = {index + step for index, name in enumerate(names) if not name for step in (0, 1)}
     spread = []
@@ -137,5 +141,5 @@ def _spread(rows: list[list[str]], names: list[str]) -> list[list[str]]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return line.split()[:_MOST_COLUMNS]
-    return [" ".join(cell.split()) for cell in split_cells(line, delimiter)[:_MOST_COLUMNS]]
+        return line.split()[:_MAX_COLUMNS]
+    return [" ".join(cell.split()) for cell in split_cells(line, delimiter)[:_MAX_COLUMNS]]

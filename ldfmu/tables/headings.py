@@ -12,7 +12,7 @@ from ldfmu.units.spellings import is_unit, squash, unit_among, words_of
 
 Form = tuple[tuple[str, ...], ...]  # a name is one word of each part, in any order; "" may be left out
 
-_LONGEST = 120  # characters in a heading that can be a known one
+_MAX_LENGTH = 120  # characters in a heading that can be a known one
 _REMARK = re.compile(
     r"(.+?)(?:[(\[{\u3010]((?:[^()\[\]]|\([^()]*\))*)[)\]}\u3011]|[ ,_-]+((?:UTC|GMT) ?[-+][\d:]+))\s*",
     re.DOTALL | re.IGNORECASE,
@@ -48,13 +48,15 @@ class Column:
 
 
 class Meaning(NamedTuple):
+    """What a heading says: which wanted column it is, and in which unit."""
+
     name: str  # of the wanted column
     unit: str
     vague: bool = False
 
 
 def _splits(heading: str) -> Iterator[tuple[str, str]]:
-    """Each way to read a heading as a name and a unit, both squashed."""
+    """Yield each way to read a heading as a name and a unit, both squashed."""
     words = words_of(heading)
     whole = "".join(words)
     yield whole, ""
@@ -83,8 +85,8 @@ def _is_made_of(name: str, form: Form) -> bool:
 
 
 def split_remark(heading: str) -> tuple[str, str]:
-    """A heading without what stands in brackets at its end, and that part."""
-    parts = _REMARK.fullmatch(unicodedata.normalize("NFKC", heading[:_LONGEST]))
+    """Return a heading without what stands in brackets at its end, and that part."""
+    parts = _REMARK.fullmatch(unicodedata.normalize("NFKC", heading[:_MAX_LENGTH]))
     return (parts[1], (parts[2] or parts[3] or "").strip()) if parts else (heading, "")
 
 
@@ -92,7 +94,7 @@ def stated_unit(heading: str, units: tuple[str, ...]) -> str:
     """Return the one of `units` at the end of a heading whose name is not known, or ""."""
     if remark := split_remark(heading)[1]:
         return unit_among(remark, units) or ""
-    for start in re.finditer(r"[ ,_]+|(?=\u00b0|\u2103|%)", heading[:_LONGEST]):
+    for start in re.finditer(r"[ ,_]+|(?=\u00b0|\u2103|%)", heading[:_MAX_LENGTH]):
         end = heading[start.end() :]
         # A last C or F may as well name a sensor.
         if start.start() and not re.fullmatch("[A-Za-z]|0?1", end) and (unit := unit_among(end, units)):
@@ -124,12 +126,12 @@ class Vocabulary:
         self.meanings = functools.lru_cache(maxsize=4096)(self._meanings)
 
     def _named(self, squashed: str) -> dict[str, bool]:
-        """The columns of this name, each with whether the name is vague."""
+        """Return the columns of this name, each with whether the name is vague."""
         return {name: vague for name, vague, form in reversed(self._forms) if _is_made_of(squashed, form)}
 
     def _meanings(self, heading: str) -> list[Meaning]:
-        """The wanted columns that a heading can mean, each with the unit that it states."""
-        if len(heading) > _LONGEST:
+        """Return the wanted columns that a heading can mean, each with the unit that it states."""
+        if len(heading) > _MAX_LENGTH:
             return []
         for written, spelt in _splits(heading):
             found = []
@@ -146,7 +148,7 @@ class Vocabulary:
         return [meaning for meaning in self.without_remark(heading) if self.columns[meaning.name].any_remark]
 
     def without_remark(self, heading: str) -> list[Meaning]:
-        """What is meant if the part in brackets is set aside, unless that is a unit of something else."""
+        """Return what a heading means without its brackets, unless they hold a unit of something else."""
         written, remark = split_remark(heading)
         named = self._named(squash(written)) if remark and squash(written) else {}
         return [
@@ -157,7 +159,7 @@ class Vocabulary:
 
     def shared_words(self, heading: str) -> dict[str, int]:
         """Return for each wanted column how many parts of its name the heading's words supply."""
-        words = words_of(split_remark(heading)[0][:_LONGEST])
+        words = words_of(split_remark(heading)[0][:_MAX_LENGTH])
         phrases = {"".join(words[n : n + length]) for n in range(len(words)) for length in (1, 2)}
         shared = dict.fromkeys(self.columns, 0)
         for name, _, form in self._forms:
@@ -165,8 +167,8 @@ class Vocabulary:
         return shared
 
     def misspelt(self, heading: str) -> Meaning | None:
-        """What a heading would mean with one of its words spelt as a known one."""
-        words = words_of(heading[:_LONGEST])
+        """Return what a heading would mean with one of its words spelt as a known one."""
+        words = words_of(heading[:_MAX_LENGTH])
         for number, word in enumerate(words):
             if len(word) < 3 or not (word.isascii() and word.isalpha()) or word in self._words:
                 continue

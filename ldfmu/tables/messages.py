@@ -161,13 +161,13 @@ def _offer(flag: Flag, spell: Spelling) -> str:
 
 
 def announce_columns(report: str) -> None:
-    """As a warning if anything was left unused, which follows a semicolon."""
+    """Log which column was taken for what. It is a warning if a semicolon adds what was left unused."""
     log.log(logging.WARNING if "; " in report else logging.INFO, "%s", report, extra={"columns": True})
 
 
 @contextlib.contextmanager
 def columns_printed() -> Iterator[None]:
-    """For a command: these reports are part of its output, and no complaint."""
+    """Print the reports of columns meanwhile, since they are part of a command's output and no complaint."""
 
     def print_report(record: logging.LogRecord) -> bool:
         if hasattr(record, "columns"):

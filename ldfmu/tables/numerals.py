@@ -26,7 +26,7 @@ _WITH_DECIMALS = re.compile(r"[-+]?[\d.,' ]*([.,])\d+([eE][-+]?\d+)?")
 
 
 def parse_number(cell: str, decimal_marks: str) -> float:
-    """The number in a cell, or NaN if the cell is blank or says that it has none. Raises ValueError.
+    """Return the number in a cell, or NaN if the cell is blank or says that it has none. Raises ValueError.
 
     A number like 1,250 is refused unless its mark is among `decimal_marks`.
     """
@@ -54,12 +54,12 @@ def has_reading(cell: str) -> bool:
 
 
 def thousands_reading(number: str) -> float | None:
-    """What a number like 1.250 is if its mark separates thousands. None for any other number."""
+    """Return what a number like 1.250 is if its mark separates thousands, or None for any other number."""
     return float(number[:-4] + number[-3:]) if _AMBIGUOUS.fullmatch(number) else None
 
 
 def evident_decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks of those cells that can be read in only one way."""
+    """Return the decimal marks of those cells that can be read in only one way."""
     return {
         marked[1]
         for cell in cells

@@ -64,7 +64,7 @@ def source_of(table: TableLike, frame_name: str = "the DataFrame") -> Source:
 
 
 def named_frames(tables: "TableLike | Iterable[TableLike | None] | None") -> list[Source | None] | None:
-    """One table or several as a list, with the DataFrames among them numbered."""
+    """Return one table or several as a list, with the DataFrames among them numbered."""
     if tables is None:
         return None
     single = isinstance(tables, str | os.PathLike) or is_frame(tables) or not isinstance(tables, Iterable)
@@ -122,7 +122,7 @@ def _decoded(source: Source, name: str, data: bytes, notes: tuple[str, ...]) -> 
 
 
 def _out_of_one_column(text: str) -> str:
-    """A spreadsheet that expects another separator puts each line into one cell, and saves it in quotes."""
+    """Unquote the lines, if a spreadsheet that expected another separator has saved each as one cell."""
     head = [line for line in text[:20_000].split("\n")[:-1] if line.strip()]
     wrapped = [_WRAPPED.fullmatch(line) for line in head if re.search(r"[,;\t]", line.rstrip(",;\t"))]
     if len(wrapped) < 2 or not all(wrapped):
@@ -135,7 +135,7 @@ def is_frame(table: object) -> bool:
 
 
 def frame_text(frame: "pandas.DataFrame", name: str) -> str:
-    """The DataFrame as a CSV file, so that it gets the same reading and the same checks."""
+    """Return the DataFrame as a CSV file, so that it gets the same reading and the same checks."""
     if frame.size > archives.MAX_CELLS:
         raise InputError(f"{name}: more than the limit of {archives.MAX_CELLS:,} cells")
     title = {key: value for key, value in frame.attrs.items() if isinstance(value, str | int | float)}
@@ -163,7 +163,7 @@ def frame_text(frame: "pandas.DataFrame", name: str) -> str:
 
 
 def _index_columns(frame: "pandas.DataFrame") -> list[tuple[Any, Any]]:
-    """The levels of the index that hold times or labels, and are not columns as well."""
+    """Return the levels of the index that hold times or labels, and are not columns as well."""
     columns = []
     for number in range(frame.index.nlevels):
         level = frame.index.get_level_values(number)

@@ -33,7 +33,7 @@ def is_summary_label(cell: str) -> bool:
 
 
 def summary_rows(table: Table, labels: Mapping[int, str]) -> list[int]:
-    """Those of the labelled rows that sum up others, and unlabelled ones at the end that plainly do."""
+    """Return the labelled rows that sum up others, and unlabelled ones at the end that plainly do."""
     kinds = {row: _LABEL.fullmatch(squash(label)) for row, label in labels.items()}
     means = {row for row, kind in kinds.items() if kind and kind["mean"]}
     extremes = {row for row, kind in kinds.items() if kind and kind["extreme"]}
@@ -44,10 +44,10 @@ def summary_rows(table: Table, labels: Mapping[int, str]) -> list[int]:
         extremes = {row for row in extremes if not _sums_up(table, row, data)}
     else:
         extremes = set()
-    return sorted((labels.keys() - extremes) | _unlabelled(table, data))
+    return sorted((labels.keys() - extremes) | _unlabelled_summaries(table, data))
 
 
-def _unlabelled(table: Table, data: list[int]) -> set[int]:
+def _unlabelled_summaries(table: Table, data: list[int]) -> set[int]:
     runs = table.cells.get("run")
     for start in range(max(len(data) - _LAST_ROWS, 2), len(data)):
         first = data[start]
@@ -58,7 +58,7 @@ def _unlabelled(table: Table, data: list[int]) -> set[int]:
 
 
 def _sums_up(table: Table, row: int, data: list[int]) -> bool:
-    """Whether a row is one and the same statistic of the data in each column, to its last digit."""
+    """Return whether a row is one and the same statistic of the data in each column, to its last digit."""
     agree = np.ones(6, dtype=bool)
     varied = 0
     both = replace(table.subset([*data, row]), notes=[])

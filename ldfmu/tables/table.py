@@ -136,17 +136,17 @@ class Table:
         return (all if in_each_row else any)(map(has_reading, set(self.cells.get(name, [""]))))
 
     def subset(self, rows: Sequence[int]) -> "Table":
-        """A table of these rows alone, counted from 0. Messages still name the file's lines."""
+        """Return a table of these rows alone, counted from 0. Messages still name the file's lines."""
         cells = {name: [column[row] for row in rows] for name, column in self.cells.items()}
         return replace(self, lines=[self.lines[row] for row in rows], cells=cells)
 
     def heading(self, name: str) -> str:
-        """The column's heading as the file writes it."""
+        """Return the column's heading as the file writes it."""
         self.require(name)
         return self.found[name].heading
 
     def unit(self, name: str) -> str:
-        """The one of the column's `units` that the file states, or "" if it states none."""
+        """Return the one of the column's `units` that the file states, or "" if it states none."""
         self.require(name)
         return self.found[name].unit
 
@@ -156,11 +156,11 @@ class Table:
         return f"{self.path}, line {len(self.title) + 1}"
 
     def where(self, name: str, row: int) -> str:
-        """The file, line and column of a cell, to begin a message with."""
+        """Return the file, line and column of a cell, to begin a message with."""
         return f"{self.path}, line {self.lines[row]}, column {self.heading(name)!r}"
 
     def text(self, name: str) -> list[str]:
-        """The column's cells, without the spaces around them."""
+        """Return the column's cells, without the spaces around them."""
         self.require(name)
         if UNCALCULATED in self.cells[name]:
             raise InputError(

@@ -90,13 +90,13 @@ DEFINITIONS = {
 
 
 def to_si(values: Values, unit: str) -> Values:
-    """A number or an array in `unit`, converted to the SI unit of its quantity."""
+    """Return a number or an array in `unit`, converted to the SI unit of its quantity."""
     definition = DEFINITIONS[unit]
     return values * definition.size + definition.zero
 
 
 def from_si(values: Values, unit: str) -> Values:
-    """The inverse of `to_si`."""
+    """Return a number or an array in the SI unit of its quantity, converted to `unit`."""
     definition = DEFINITIONS[unit]
     return (values - definition.zero) / definition.size
 
@@ -110,7 +110,7 @@ class Conversion(NamedTuple):
 
 
 def conversion(source: str, target: str) -> Conversion:
-    """From one unit to another of the same quantity."""
+    """Return the conversion from one unit to another of the same quantity."""
     old, new = DEFINITIONS[source], DEFINITIONS[target]
     if old.si_unit != new.si_unit:
         raise TypeError(f"{source} and {target} measure different quantities")
@@ -118,7 +118,7 @@ def conversion(source: str, target: str) -> Conversion:
 
 
 def convert(values: Values, source: str, target: str) -> Values:
-    """A number or an array in the unit `source`, converted to `target`."""
+    """Return a number or an array in the unit `source`, converted to `target`."""
     step = conversion(source, target)
     return values * step.factor + step.offset
 

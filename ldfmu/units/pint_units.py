@@ -26,7 +26,7 @@ _MALFORMED = (AttributeError, TypeError, ValueError, TokenError, AssertionError,
 
 
 def conversion_factor(source: str, target: str, *, standard_air: bool = False) -> float:
-    """The size of the user's unit `source` in ldfmu's unit `target`.
+    """Return the size of the user's unit `source` in ldfmu's unit `target`.
 
     With `standard_air`, a volume flow stands for its mass flow of dry air. Raises ValueError with words
     that follow the value as it was written.
@@ -63,7 +63,7 @@ def _registry() -> Any:
 
 
 def _unit_quantity(unit: str) -> Any:
-    """One of the unit, as a pint quantity."""
+    """Return the pint quantity that is 1 in this unit."""
     text = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].casefold(), word[0]), unit)
     text = re.sub(r"\b(m|cm|ft|in)([23])\b", r"\1**\2", text).replace("\u00b0", "deg")
     text = re.sub(r"(?<=\w)\.(?=[A-Za-z])", "*", text)  # FMI's sign for a product
@@ -71,7 +71,7 @@ def _unit_quantity(unit: str) -> Any:
 
 
 def split_quantity(value: Any) -> tuple[Any, str] | None:
-    """The number or array of a quantity and its unit as text, or None for any other value."""
+    """Return the number or array of a quantity and its unit as text, or None for any other value."""
     if hasattr(getattr(value, "dtype", None), "units"):  # a column of pint-pandas
         value = value.array.quantity
     if hasattr(value, "magnitude") and hasattr(value, "units"):

@@ -53,7 +53,7 @@ _SYMBOLS = {"dK": "K", "delta_degF": "°F", "short_ton": "US tons", "inH2O": "in
 
 
 def rounded(value: float) -> str:
-    """At least three significant digits, with separated thousands and no exponent."""
+    """Return a number with at least three significant digits, separated thousands and no exponent."""
     if not math.isfinite(value):
         return "n/a"
     if abs(value) < 1e-6:
@@ -78,7 +78,7 @@ class Units:
         return _SYMBOLS.get(unit, unit.replace("deg", "°").replace("2", "²").replace("3", "³"))
 
     def value(self, kind: str, value: Any) -> Any:
-        """A number or an array, converted to the unit that is shown."""
+        """Return a number or an array, converted to the unit that is shown."""
         return units.convert(value, _KINDS[kind].given, self._unit(kind)) if kind in _KINDS else value
 
     def number(self, kind: str, value: float) -> str:

@@ -72,7 +72,7 @@ def words_of(text: str) -> list[str]:
 
 @functools.lru_cache(maxsize=4096)
 def squash(text: str) -> str:
-    """Text without case, accents, spacing or punctuation."""
+    """Return text without case, accents, spacing or punctuation."""
     return "".join(words_of(text))
 
 
@@ -104,11 +104,11 @@ def unit_named(text: str, units: Iterable[str]) -> str | None:
 
 @functools.lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
-    """Whether the text spells any unit at all."""
+    """Return whether the text spells any unit at all."""
     return text != "1" and bool(squash(text) and unit_among(text, (*DEFINITIONS, *_OTHER_UNITS)))
 
 
 def split_currency(price: str) -> tuple[str, tuple[str, ...]]:
-    """The price without its currency, and the currencies that it may be in; none if it names none."""
+    """Return the price without its currency, and the currencies that it may be in; none if it names none."""
     found = _CURRENCY.search(price)
     return (price.replace(found[0], " ", 1), _CURRENCIES[found[1].upper()]) if found else (price, ())

@@ -11,7 +11,7 @@ import numpy as np
 from ldfmu.errors import InputError
 from ldfmu.tables.messages import Flag, with_all_flags
 from ldfmu.tables.sources import ColumnMap, Source, TableLike, Text, read_source, source_of
-from ldfmu.weather import local_time, repairs, timeline
+from ldfmu.weather import repairs, timeline
 from ldfmu.weather.embedded import read_embedded
 from ldfmu.weather.humidity import humidity_ratio
 from ldfmu.weather.records import MAX_BYTES, MAX_RECORDS, RADIATION, Records, Weather
@@ -67,7 +67,7 @@ def _repaired(records: Records, source_name: str) -> Weather:
     p, elevation = repairs.repair_pressure(records)
     w = humidity_ratio(records, T, p)
     radiation = {name: repairs.repair_radiation(name, records) for name in RADIATION}
-    local_time.note_sun_off_the_clock(records)
+    repairs.note_sun_off_the_clock(records)
     month, first_weekday = timeline.months_and_weekday(records)
     return Weather(
         place=records.site.place or Path(source_name).stem,
@@ -112,7 +112,7 @@ def _text_of(source: Source) -> Text:
 
 
 def _read_records(source: Text, columns: ColumnMap, options: Options) -> Records:
-    from ldfmu.weather import csv_weather, fixed_formats
+    from ldfmu.weather import csv_weather, fixed_formats, local_time
 
     if records := fixed_formats.read_records(source.name, source.text):
         # These formats name their own site, and one case may be run through the files of many.

@@ -26,7 +26,7 @@ _T = ("T", "temp", "temperature", "temperatur", "temperatura")
 
 
 def _measured(words: tuple[str, ...], units: tuple[str, ...], *aliases: str) -> Column:
-    """A heading that says "outdoor" is preferred to one that does not."""
+    """Return the column of a quantity, for which a heading that says "outdoor" is preferred to others."""
     return Column(aliases, units, forms=((words, _OUTDOOR, *_EXTRAS),), vague_forms=((words, *_EXTRAS),))
 
 

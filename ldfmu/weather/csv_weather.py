@@ -112,7 +112,7 @@ def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
 
 
 def _site_from_columns(table: Table, site: Site) -> dict[str, str]:
-    """Returns the columns that it took."""
+    """Fill in the site from the columns that are the same in every row, and return those with units."""
     used = {}
     for name in ("place", "latitude", "longitude", "elevation"):
         if name in table and not getattr(site, name) and len(values := set(table.text(name)) - {""}) == 1:
@@ -211,7 +211,7 @@ def _contradicted_unit(table: Table, units: dict[str, str]) -> InputError | None
 
 
 def _blank_drop_outs(written: dict[str, Array]) -> None:
-    """A logger that loses its sensor may write 0 for everything, and 0 degrees looks like weather."""
+    """Blank the rows in which a logger has lost its sensor and written 0, which looks like weather."""
     T = written["temperature"]
     humidities = [name for name in HUMIDITIES if name in written]
     zero = (T == 0.0) & np.all([np.nan_to_num(written[name]) == 0.0 for name in humidities], axis=0)
@@ -238,7 +238,7 @@ def _note_unknown_column(table: Table, name: str) -> None:
 
 
 def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -> str:
-    """The unit of a column that states none, where its values leave no real doubt."""
+    """Return the unit of a column that states none, where its values leave no real doubt."""
     possible = QUANTITIES[name].units
     if "W/m2" in possible or np.isnan(values).all() or ("Pa" in possible and not (values > 0.0).any()):
         return possible[0]

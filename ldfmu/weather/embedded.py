@@ -29,7 +29,7 @@ _LAYOUT = np.dtype(
 
 
 def pack_year(records: Records) -> bytes:
-    """The bytes of the stored file, for a complete hourly year."""
+    """Return the bytes of the stored file, for a complete hourly year."""
     year = np.zeros((), _LAYOUT)
     year["format"] = _FORMAT
     year["new_year_weekday"] = records.new_year_weekday

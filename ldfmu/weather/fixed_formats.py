@@ -74,7 +74,7 @@ def read_records(path: str, text: str) -> Records | None:
 
 
 def is_epw(text: str) -> bool:
-    """A CSV table's title may say "Location" too, so that line counts only with an EPW's ten fields."""
+    """Return whether a text is an EPW file. A CSV title may say "Location" too, but has not ten fields."""
     location = _LOCATION.search(text, 0, _HEAD)
     full = location and len(_split_cells(location[0].rstrip(_BLANK), location[1])) >= 10
     return bool(full or _PERIODS.search(text, 0, _HEAD))
@@ -200,7 +200,7 @@ def _apply_data_period(records: Records, text: str) -> tuple[int, int] | None:
 
 
 def _record_ends(path: str, lines: Integers, hour_ends: Array, minute: Array) -> tuple[Array, float]:
-    """The end of each record [s] and their interval [s], from how many records share an hour."""
+    """Return the end of each record [s] and their interval [s], from how many records share an hour."""
     starts = np.flatnonzero(np.diff(hour_ends, prepend=-1.0))
     sizes = np.diff(starts, append=len(hour_ends))
     per_hour = int(np.bincount(sizes).argmax())
@@ -227,7 +227,7 @@ def _record_ends(path: str, lines: Integers, hour_ends: Array, minute: Array) ->
 
 
 def _record_lines(path: str, text: str, header_lines: int) -> tuple[list[str], Integers]:
-    """The lines that hold records, and their numbers."""
+    """Return the lines that hold records, and their numbers."""
     if text.count("\n") > MAX_RECORDS + header_lines + 100:
         raise InputError(f"{path}: more than the limit of {MAX_RECORDS:,} records")
     rows = text.split("\n")
@@ -240,7 +240,7 @@ def _record_lines(path: str, text: str, header_lines: int) -> tuple[list[str], I
 def _check_widths(
     path: str, rows: list[str], lines: Integers, delimiter: str, minimum: int, standard: tuple[int, ...]
 ) -> None:
-    """A field too many or too few would move every value after it into the wrong place."""
+    """Refuse a record with a field too many or too few, which would misplace every value after it."""
     widths = [len(_split_cells(row, delimiter)) if '"' in row else row.count(delimiter) + 1 for row in rows]
     usual = Counter(widths).most_common(1)[0][0]
     if usual < minimum:
@@ -261,7 +261,7 @@ def _check_widths(
 def _parse_fields(
     path: str, rows: list[str], lines: Integers, delimiter: str, names: dict[int, str]
 ) -> Array:
-    """One row of the result for each of the named fields; NaN where one is blank or left off."""
+    """Return a row of numbers for each of the named fields, with NaN where one is blank or left off."""
     # NumPy is quick on plain numbers, but lets an open quotation mark swallow the lines after it.
     if not any('"' in row for row in rows):
         with contextlib.suppress(ValueError):

@@ -28,7 +28,7 @@ _ARID = 0.011  # no climate stays below this
 _SCATTERED = 0.05  # share of the records that may disagree
 
 _ZEROS = (to_si(0.0, "degC"), to_si(0.0, "degF"))  # K, as a template fills a column that it has no data for
-_LONGEST_ZERO = 7.0 * DAY  # in whole degrees, a real dew point can stay there for more than a day
+_MAX_TIME_AT_ZERO = 7.0 * DAY  # in whole degrees, a real dew point can stay there for more than a day
 _THAW = 5.0  # K, by which the dry bulb may swing while melting snow holds the dew point at 0 degC
 
 _vapour_pressure_from_w: Any = air.vapour_pressure  # plain arithmetic, which serves arrays too
@@ -42,7 +42,7 @@ class _Saturation(NamedTuple):
 
 
 def humidity_ratio(records: Records, T: Array, p: Array) -> Array:
-    """Humidity ratio [kg/kg] at the dry bulb T [K] and pressure p [Pa], at most that of saturated air."""
+    """Return the humidity ratio [kg/kg] at the dry bulb T [K] and pressure p [Pa], at most saturated."""
     saturation, over_water = _saturation(T)
     given = [name for name in MEASURES if name in records.values]
     by_measure = {name: _vapour_pressure(name, records.values[name], T, p, saturation) for name in given}
@@ -93,9 +93,9 @@ def humidity_ratio(records: Records, T: Array, p: Array) -> Array:
 
 
 def _filled_with_zeros(values: Array, T: Array, interval: float) -> Mask:
-    """Where a dew point or a wet bulb [K] is just 0 degrees for long, while the dry bulb T [K] moves."""
+    """Return where a dew point or wet bulb [K] is just 0 degrees for long, while the dry bulb T [K] moves."""
     filled = np.zeros(len(values), dtype=bool)
-    longest = min(_LONGEST_ZERO, (len(values) - 1) * interval)
+    longest = min(_MAX_TIME_AT_ZERO, (len(values) - 1) * interval)
     for zero in _ZEROS:
         for rows in long_stretches(np.abs(values - zero) < 1e-9, interval, longest):
             filled[rows] = np.ptp(T[rows]) > _THAW
@@ -137,7 +137,7 @@ def _resolve_disagreements(
 
 
 def _vapour_pressure(measure: str, values: Array, T: Array, p: Array, saturation: Array) -> Array:
-    """The vapour pressure [Pa] that the values of one of MEASURES stand for."""
+    """Return the vapour pressure [Pa] that the values of one of MEASURES stand for."""
     if measure == "relative_humidity":
         return values * saturation
     if measure == "dew_point":
@@ -150,7 +150,7 @@ def _vapour_pressure(measure: str, values: Array, T: Array, p: Array, saturation
 
 
 def _saturation(T: Array) -> _Saturation:
-    """NaN where T [K] is impossible."""
+    """Return the saturation pressures at T [K], with NaN where T is impossible."""
     known = (T >= COLDEST) & (T <= HOTTEST)
     # A year has only a few hundred distinct temperatures.
     distinct = np.unique(np.where(known, T, COLDEST))

@@ -19,6 +19,8 @@ _HEAD = 50_000  # characters in which a layout shows
 
 @dataclass(frozen=True)
 class Layout:
+    """How one weather service or logger writes its tables."""
+
     name: str = ""
     mark: str = ""  # a pattern that its files have near their start
     names: Mapping[str, str] = field(default_factory=dict)  # its headings, each as "our name (unit)"
@@ -34,7 +36,7 @@ class Layout:
 
 
 def _complete_power(table: Table, site: Site) -> None:
-    """Local solar time is that of the middle of a band of longitude, 15 degrees wide."""
+    """Take POWER's units from its legend. Its local solar time is that of a band of 15 degrees."""
     if any(re.search(r"\bin LST\b", line) for line in table.title) and site.longitude is not None:
         site.clock = site.zone = Zone(float(round(site.longitude / 15.0)))
         table.notes.append(f"its local solar time is UTC{site.clock.offset:+g}")
@@ -47,7 +49,7 @@ def _complete_power(table: Table, site: Site) -> None:
 
 
 def _complete_lcd(table: Table, site: Site) -> None:
-    """Versions 1 and 2 have the same headings, but the first is in inch-pound units and the second in SI."""
+    """Give the columns their units: inch-pound in version 1, and SI under the same headings in version 2."""
     pressure = next((name for name in ("pressure", "sea_level_pressure") if name in table), None)
     readings = table.numbers(pressure, allow_missing=True) if pressure else np.array([np.nan])
     station = table.text("station")[0] if "station" in table else ""
@@ -66,7 +68,7 @@ def _complete_lcd(table: Table, site: Site) -> None:
 
 
 def _complete_try(table: Table, site: Site) -> None:
-    """The years of 2010 give degrees and minutes. The later ones give degrees only in the file's name."""
+    """Set the site, which the years of 2010 give in their title, and the later ones in the file's name."""
     site.zone = site.clock = parse_zone("MEZ")
     if angles := re.search(r"(\d+)\D(\d+)'N.*?(\d+)\D(\d+)'O", "\n".join(table.title)):
         site.latitude, site.longitude = (int(angles[n]) + int(angles[n + 1]) / 60.0 for n in (1, 3))
@@ -258,7 +260,7 @@ LAYOUTS = (
 
 
 def layout_of(text: str) -> Layout:
-    """The layout of a file's text. Any other table has one that adds nothing."""
+    """Return the layout of a file's text. Any other table has one that adds nothing."""
     head = "".join(line[:3000] + "\n" for line in text[:_HEAD].split("\n")[:100])
     head = unicodedata.normalize("NFKC", head)
     return next((layout for layout in LAYOUTS if re.search(layout.mark, head)), Layout())

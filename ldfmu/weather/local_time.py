@@ -1,4 +1,4 @@
-"""Moves a file's times to the site's standard time, in which schedules run, and checks that by the sun."""
+"""Moves a file's times to the site's standard time, in which schedules run."""
 
 import datetime
 import functools
@@ -8,25 +8,22 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
-from ldfmu.units.definitions import DAY, HOUR
+from ldfmu.units.definitions import HOUR
 from ldfmu.weather.columns import TIME_UNITS
 from ldfmu.weather.layouts import Layout
 from ldfmu.weather.records import Records
-from ldfmu.weather.repairs import HIGHEST_IRRADIANCE
+from ldfmu.weather.repairs import hours_past_noon
 from ldfmu.weather.site import Site
 from ldfmu.weather.time_text import Zone
 from ldfmu.weather.timestamps import Times
 
 _WIDEST_UTC = 25.0  # degrees of longitude within which a country may keep UTC, as Iceland does
 
-_MIN_SUNSHINE = 3 * DAY
-_FAR_FROM_NOON = 2.0  # h; clouds and the stamps' place in their intervals account for less
-
 
 def settle_clock(
     times: Times, site: Site, layout: Layout, given: Zone | None, notes: list[str]
 ) -> tuple[Array, float]:
-    """The times on a clock without summer time, and the shift [s] from that to the site's standard time.
+    """Return the times on a clock without summer time, and the shift [s] from that to standard time.
 
     Sets the site's `utc_offset` to that of the result, and `local_time` to whether that is the site's own.
     """
@@ -68,7 +65,7 @@ def note_unmoved_times(table: Table, times: Times, site: Site, layout: Layout) -
 
 
 def _summer_time(times: Times, zone: Zone) -> Array:
-    """How far [s] each record's clock is ahead of standard time. All 0 if the file ignores summer time."""
+    """Return how far [s] each record's clock is ahead of standard time; 0 if the file ignores summer time."""
     none = np.zeros_like(times.seconds)
     if times.year is None or times.dates is None:
         return none
@@ -88,20 +85,6 @@ def _summer_time(times: Times, zone: Zone) -> Array:
     return (np.where(repeated, second, first) - zone.standard_offset(times.year)) * HOUR
 
 
-def _hours_past_noon(records: Records, utc_offset: float) -> float | None:
-    """Return how long [h] after the sun's noon the sunshine peaks, if the times are on this clock.
-
-    Returns None unless the records have a longitude and some days of sunshine.
-    """
-    sun, longitude = records.values.get("global_horizontal"), records.site.longitude
-    if sun is None or longitude is None or len(sun) * records.interval < _MIN_SUNSHINE:
-        return None
-    sun = np.where((sun > 0.0) & (sun < HIGHEST_IRRADIANCE), sun, 0.0)
-    solar_time = records.time - records.interval / 2.0 + (longitude / 15.0 - utc_offset - 12.0) * HOUR
-    peak = np.sum(sun * np.exp(2j * np.pi * solar_time / DAY))
-    return float(np.angle(peak)) * 12.0 / np.pi if abs(peak) > 0.3 * sun.sum() else None
-
-
 def settle_header_clock(records: Records, given: Zone | None, rows_in_utc: bool) -> None:
     """Move the records of a file whose header states its zone to the site's standard time.
 
@@ -110,7 +93,7 @@ def settle_header_clock(records: Records, given: Zone | None, rows_in_utc: bool)
     site = records.site
     stated = site.utc_offset
     if rows_in_utc and stated:
-        in_utc, as_stated = (_hours_past_noon(records, offset) for offset in (0.0, stated))
+        in_utc, as_stated = (hours_past_noon(records, offset) for offset in (0.0, stated))
         rows_in_utc = in_utc is None or as_stated is None or abs(in_utc) <= abs(as_stated)
     offset = given.standard_offset(records.year) if given else stated
     if stated and not rows_in_utc:
@@ -125,14 +108,3 @@ def settle_header_clock(records: Records, given: Zone | None, rows_in_utc: bool)
     elif offset:
         records.notes.append("the file names no zone, so the given offset from UTC does not move its times")
     site.utc_offset = offset
-
-
-def note_sun_off_the_clock(records: Records) -> None:
-    """Note if the sunshine shows that the times are not on the clock that they are taken for."""
-    offset = records.site.utc_offset
-    late = None if offset is None else _hours_past_noon(records, offset)
-    if late is not None and abs(late) > _FAR_FROM_NOON:
-        records.notes.append(
-            f"the sunshine peaks {abs(late):.0f} h {'after' if late > 0.0 else 'before'} the sun's noon, "
-            f"so the times may not be in UTC{offset:+g}, or the longitude may be wrong"
-        )

@@ -1,4 +1,4 @@
-"""Makes a file's records evenly spaced, and fills their short gaps. Each repair is logged."""
+"""Makes a file's records evenly spaced, checks them, and fills their short gaps. Each repair is logged."""
 
 from itertools import compress
 
@@ -18,15 +18,17 @@ _RARE_GAP, _RARE_SHARE = DAY, 0.01  # longer ones up to here, if they make up no
 # A little beyond the extremes ever measured at the ground.
 COLDEST, HOTTEST = ZERO_CELSIUS - 95.0, ZERO_CELSIUS + 65.0
 _SPIKE = 25.0  # K above or below both neighbours
-_LOWEST_PRESSURE, _HIGHEST_PRESSURE = 30e3, 115e3  # Pa
+_MIN_PRESSURE, _MAX_PRESSURE = 30e3, 115e3  # Pa
 _PRESSURE_SWING = 0.12  # of the station's median; deep hurricanes reach this
 _ELEVATION_MISMATCH = 0.06  # of the standard pressure, or about 500 m
-_LOWEST_IRRADIANCE = -50.0  # W/m2; pyranometers read a little below zero at night
-HIGHEST_IRRADIANCE = 1600.0
+_MIN_IRRADIANCE = -50.0  # W/m2; pyranometers read a little below zero at night
+_MAX_IRRADIANCE = 1600.0
+_MIN_SUNSHINE = 3 * DAY
+_FAR_FROM_NOON = 2.0  # h; clouds and the stamps' place in their intervals account for less
 
 
 def trim_empty_ends(records: Records) -> None:
-    """A service fills the days that it does not have yet with missing-value codes."""
+    """Leave out the days at either end that a service has filled with missing-value codes."""
     measured = [values for name, values in records.values.items() if name in ("T", *MEASURES)]
     sound = np.flatnonzero(~np.isnan(measured).all(axis=0))
     if len(sound) < 2:
@@ -44,7 +46,7 @@ def trim_empty_ends(records: Records) -> None:
 
 
 def space_evenly(records: Records) -> None:
-    """One record for each interval, with NaN for absent ones; and which of them the file has."""
+    """Make one record for each interval, with NaN for absent ones, and mark those that the file has."""
     path, interval = records.path, records.interval
     regular = on_step(records.time, interval)
     origin = records.time[regular.argmax()]
@@ -74,7 +76,7 @@ def space_evenly(records: Records) -> None:
     records.log_repair("record missing, interpolated", ~records.present)
 
     def spaced(values: Array) -> Array:
-        """A value that the nearest record lacks is taken from the next nearest of that interval."""
+        """Return a value for each interval: that of the nearest record which has one."""
         rows = _first_of_each(nearest_first[~np.isnan(values[nearest_first])], index)
         result = np.full(count, np.nan)
         result[index[rows]] = values[rows]
@@ -85,7 +87,7 @@ def space_evenly(records: Records) -> None:
 
 
 def _first_of_each(rows: Integers, index: Integers) -> Integers:
-    """Of rows in the order of their intervals, the first of each interval."""
+    """Return the first row of each interval, of rows that are in the order of their intervals."""
     return rows[np.diff(index[rows], prepend=-1) > 0]
 
 
@@ -102,18 +104,18 @@ def _check_order_and_gaps(records: Records, index: Integers) -> None:
 
 
 def stretches(mask: Mask) -> list[slice]:
-    """The unbroken stretches in which `mask` holds."""
+    """Return the unbroken stretches in which `mask` holds."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def long_stretches(mask: Mask, interval: float, longest: float = MAX_GAP) -> list[slice]:
-    """Those that last more than `longest` [s], with records `interval` [s] apart."""
+    """Return the stretches of `mask` that last more than `longest` [s], with records `interval` [s] apart."""
     return [rows for rows in stretches(mask) if (rows.stop - rows.start) * interval > longest]
 
 
 def _too_long(gaps: Array, span: float, max_gap: float | None) -> Mask:
-    """Which of these gaps [s] are not filled, in records that last for `span` [s]."""
+    """Return which of these gaps [s] are not filled, in records that last for `span` [s]."""
     if max_gap is None:
         max_gap = _RARE_GAP if gaps[gaps > MAX_GAP].sum() <= _RARE_SHARE * span else MAX_GAP
     return gaps > max_gap
@@ -134,7 +136,7 @@ def _unfilled_gaps(valid: Mask, records: Records) -> list[slice]:
 
 
 def interpolate_invalid(values: Array, valid: Mask) -> Array:
-    """Straight lines between the valid values; the nearest one is held at either end."""
+    """Return the values with straight lines between the valid ones. The nearest is held at either end."""
     if valid.all():
         return values
     return np.interp(np.arange(len(values)), np.flatnonzero(valid), values[valid])
@@ -156,7 +158,7 @@ def fill_gaps(values: Array, valid: Mask, field: str, records: Records) -> Array
 
 
 def _nearest_whole_day(gap: slice, count: int, interval: float) -> Integers:
-    """For each record of a gap, the one at its time of day in the last day before it, or the first after."""
+    """Return for each record of a gap the one at its time of day in the day before, or else after."""
     day = round(DAY / interval)
     rows = np.arange(gap.start, gap.stop)
     for start in (gap.start - day, gap.stop):
@@ -166,7 +168,7 @@ def _nearest_whole_day(gap: slice, count: int, interval: float) -> Integers:
 
 
 def _add_daily_cycle(line: Array, valid: Mask, interval: float) -> Array:
-    """A straight line across a long gap would miss the day or night, so it gets the nearest day's swing."""
+    """Return the values with the nearest day's swing in each long gap, which a straight line misses."""
     values = line.copy()
     for gap in long_stretches(~valid, interval):
         around = slice(max(gap.start - 1, 0), min(gap.stop + 1, len(line)))
@@ -176,7 +178,7 @@ def _add_daily_cycle(line: Array, valid: Mask, interval: float) -> Array:
 
 
 def repair_temperature(records: Records) -> Array:
-    """Dry-bulb temperature [K], with gaps, impossible values and single spikes interpolated."""
+    """Return the dry bulb [K], with gaps, impossible values and single spikes interpolated."""
     T = records.values["T"]
     valid = (T >= COLDEST) & (T <= HOTTEST)
     steps = np.diff(np.where(valid, T, np.nan))
@@ -188,10 +190,10 @@ def repair_temperature(records: Records) -> Array:
 
 
 def repair_pressure(records: Records) -> tuple[Array, float]:
-    """Station pressure [Pa] and elevation [m]; if one is missing, it follows from the other."""
+    """Return the station pressure [Pa] and the elevation [m]. If one is missing, the other gives it."""
     elevation = records.site.elevation
     p = records.values.get("p", np.full(len(records.present), np.nan))
-    valid = (p >= _LOWEST_PRESSURE) & (p <= _HIGHEST_PRESSURE)
+    valid = (p >= _MIN_PRESSURE) & (p <= _MAX_PRESSURE)
     if valid.any():
         median = float(np.quantile(p[valid], 0.5, method="lower"))
         valid &= np.abs(p - median) <= _PRESSURE_SWING * median
@@ -227,11 +229,11 @@ def repair_pressure(records: Records) -> tuple[Array, float]:
 
 
 def repair_radiation(name: str, records: Records) -> Array | None:
-    """Irradiance [W/m2], or None. Most runs need none, so a long gap drops this field and is no error."""
+    """Return an irradiance [W/m2], or None. Most runs need none, so a long gap drops it and is no error."""
     if name not in records.values:
         return None
     values, field = records.values[name], records.fields[name]
-    valid = (values >= _LOWEST_IRRADIANCE) & (values <= HIGHEST_IRRADIANCE)
+    valid = (values >= _MIN_IRRADIANCE) & (values <= _MAX_IRRADIANCE)
     if not valid.any():
         return None
     if gaps := _unfilled_gaps(valid, records):
@@ -246,3 +248,28 @@ def repair_radiation(name: str, records: Records) -> Array | None:
     for gap in long_stretches(~valid, records.interval):
         values[gap] = values[_nearest_whole_day(gap, len(values), records.interval)]
     return values
+
+
+def hours_past_noon(records: Records, utc_offset: float) -> float | None:
+    """Return how long [h] after the sun's noon the sunshine peaks, if the times are on this clock.
+
+    Returns None unless the records have a longitude and some days of sunshine.
+    """
+    sun, longitude = records.values.get("global_horizontal"), records.site.longitude
+    if sun is None or longitude is None or len(sun) * records.interval < _MIN_SUNSHINE:
+        return None
+    sun = np.where((sun > 0.0) & (sun < _MAX_IRRADIANCE), sun, 0.0)
+    solar_time = records.time - records.interval / 2.0 + (longitude / 15.0 - utc_offset - 12.0) * HOUR
+    peak = np.sum(sun * np.exp(2j * np.pi * solar_time / DAY))
+    return float(np.angle(peak)) * 12.0 / np.pi if abs(peak) > 0.3 * sun.sum() else None
+
+
+def note_sun_off_the_clock(records: Records) -> None:
+    """Note if the sunshine shows that the times are not on the clock that they are taken for."""
+    offset = records.site.utc_offset
+    late = None if offset is None else hours_past_noon(records, offset)
+    if late is not None and abs(late) > _FAR_FROM_NOON:
+        records.notes.append(
+            f"the sunshine peaks {abs(late):.0f} h {'after' if late > 0.0 else 'before'} the sun's noon, "
+            f"so the times may not be in UTC{offset:+g}, or the longitude may be wrong"
+        )

@@ -62,6 +62,8 @@ class Options(NamedTuple):
 
 @dataclass
 class Site:
+    """Where a weather file is from, and on which clock. What is not known is None."""
+
     place: str = ""
     latitude: float | None = None
     longitude: float | None = None
@@ -122,7 +124,7 @@ def offset_doubt(cause: str, longitude: float | None) -> Doubt:
 
 
 def read_site(path: str, title: Sequence[str], patterns: Mapping[str, str], decimal_mark: str) -> Site:
-    """`patterns` are a layout's own, each with a group for the value of its field."""
+    """Return the site that the lines above a header give. A layout's `patterns` each capture one value."""
     site = Site()
     for number, name, value in _entries(title, patterns):
         where = f"{path}, line {number}"
@@ -150,7 +152,10 @@ def _set_zone(site: Site, name: str, value: str, where: str) -> None:
 
 
 def _is_station_line(cells: Sequence[str]) -> bool:
-    """TMY3's: station, name, state, then four numbers. SolarAnywhere gives station 0, and adds a remark."""
+    """Return whether the cells are TMY3's: station, name, state and four numbers.
+
+    SolarAnywhere gives station 0, and adds a remark.
+    """
     if len(cells) < 7 or any(cells[8:]):
         return False
     if re.fullmatch(r"\d{5,6}", cells[0]):
@@ -159,7 +164,7 @@ def _is_station_line(cells: Sequence[str]) -> bool:
 
 
 def _entries(title: Sequence[str], patterns: Mapping[str, str]) -> Iterator[tuple[int, str, str]]:
-    """The line, the field and the text of each value."""
+    """Yield the line, the field and the text of each value in a title."""
     names: list[str | None] = []
     for number, line in enumerate(title, 1):
         for key, pattern in patterns.items():

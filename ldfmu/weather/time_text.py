@@ -49,7 +49,7 @@ def is_compact(stamp: str) -> bool:
 
 
 def split_stamp(stamp: str) -> tuple[str, float | None, str]:
-    """The date's text, the time of day [s] if there is one, and the zone's text. Raises ValueError."""
+    """Return the date's text, the time of day [s] if there is one, and the zone's text. Raises ValueError."""
     if compact := _COMPACT.fullmatch(stamp):
         year, month, day, hours, minutes, seconds, zone = compact.groups()
         time = f" {hours}:{minutes or '00'}:{seconds or '00'}{zone or ''}" if hours else ""
@@ -69,7 +69,7 @@ def split_stamp(stamp: str) -> tuple[str, float | None, str]:
 
 @functools.lru_cache(maxsize=64)  # the rows of one day share their date
 def parse_date(text: str) -> Date:
-    """Raises ValueError for text that is no date."""
+    """Return the date that a text gives. Raises ValueError for text that is no date."""
     if not (date := _NUMERIC.fullmatch(text)):
         return _worded_date(text)
     first, mark, second, third = int(date[1]), date[2], int(date[3]), date[4]
@@ -83,7 +83,7 @@ def parse_date(text: str) -> Date:
 
 
 def _worded_date(text: str) -> Date:
-    """As in "1 July 2023", "01-Jul-23" or "Sat, July 1st 2023"."""
+    """Return a date that is written as "1 July 2023", "01-Jul-23" or "Sat, July 1st 2023"."""
     from dateutil import parser
 
     if not re.search("[A-Za-z]{3}", text):
@@ -111,7 +111,7 @@ class Zone:
         return self == Zone()
 
     def standard_offset(self, year: int | None) -> float:
-        """The offset [h] of standard time: the smaller of those in January and July."""
+        """Return the offset [h] of standard time: the smaller of those in January and July."""
         if not self.rules:
             return self.offset - self.summer
         days = [datetime.datetime(year or 2020, month, 15) for month in (1, 7)]
@@ -124,7 +124,7 @@ class Zone:
 
 @functools.lru_cache(maxsize=256)
 def parse_zone(text: str) -> Zone | None:
-    """From "-5", "+05:30", "GMT-05:00", "CEST" or "Europe/Berlin". None for anything else."""
+    """Return the zone of "-5", "+05:30", "GMT-05:00", "CEST" or "Europe/Berlin", or None for other text."""
     text = text.strip().replace("\N{MINUS SIGN}", "-").upper()
     if text in _UTC_NAMES:
         return Zone()

@@ -24,19 +24,19 @@ _DAYS_BEFORE = np.cumsum(_MONTH_DAYS) - _MONTH_DAYS
 
 
 def is_date(month: Array, day: Array) -> Mask:
-    """Which of these are days of some year."""
+    """Return which of these months and days are days of some year."""
     known = np.isin(month, np.arange(1, 13)) & np.isin(day, np.arange(1, 32))
     length = _MONTH_DAYS[np.where(known, month, 1).astype(np.int64) - 1] + (month == 2)
     return known & (day <= length)
 
 
 def day_of_year(month: int, day: int, leap: bool) -> int:
-    """Days since 1 January."""
+    """Return the days from 1 January to a date."""
     return int(_DAYS_BEFORE[month - 1]) + day - 1 + (leap and month > 2)
 
 
 def years_passed(month: Array) -> Integers:
-    """How many New Years lie before each record. At each, the month drops by more than 6."""
+    """Return how many New Years lie before each record. At each, the month drops by more than 6."""
     return np.cumsum(np.diff(month, prepend=month[0]) < -6)
 
 
@@ -46,7 +46,7 @@ def _new_years(leap_years: Collection[int], count: int) -> Integers:
 
 
 def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> tuple[Array, frozenset[int]]:
-    """Seconds since 1 January, and which years (counted from 0) are leap years. `clock` is in seconds.
+    """Return the seconds since 1 January, and the leap years, counted from 0. `clock` is in seconds.
 
     A typical year takes each month from another year, so New Year is found from the order of the months,
     and a leap year from its records of 29 February. Only a file that starts later relies on its year.
@@ -62,12 +62,12 @@ def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> t
 
 
 def leap_years_of_elapsed(time: Array) -> frozenset[int]:
-    """Without dates, the only sign of a leap year is that the records end with its 366th day."""
+    """Return the leap years of records without dates: the first, if they end with its 366th day."""
     return frozenset([0] if round(time[-1]) == 366 * DAY and time[0] <= DAY else [])
 
 
 def is_real_calendar(year: Array, month: Array) -> bool:
-    """Whether the years are those of one unbroken stretch of time."""
+    """Return whether the years are those of one unbroken stretch of time."""
     return bool(1000 <= year[0] <= 9000 and (year == year[0] + years_passed(month)).all())
 
 
@@ -81,7 +81,7 @@ def require_consecutive_years(path: str, lines: Integers, year: Array, month: Ar
 
 
 def usual_interval(path: str, lines: Integers, time: Array) -> float:
-    """The step [s] that most records are apart."""
+    """Return the step [s] that most records are apart."""
     if len(time) < 2:
         raise InputError(f"{path}: at least two records are needed, to tell their interval")
     require(np.abs(time) < MAX_YEARS * 366 * DAY, path, lines, f"the time is not within {MAX_YEARS} years")
@@ -109,7 +109,7 @@ def usual_interval(path: str, lines: Integers, time: Array) -> float:
 
 
 def _interval_of_uneven(time: Array, median_step: float) -> float:
-    """The shortest round interval that some of the records keep; else the one that suits their density."""
+    """Return the shortest round interval that some records keep, or else the one that suits their density."""
     for interval in _ROUND_INTERVALS:
         kept = len(np.unique(np.round(time[on_step(time, interval)] / interval)))
         if kept >= max(0.8 * np.ptp(time) / interval, 2) and interval <= max(HOUR, median_step):
@@ -118,7 +118,7 @@ def _interval_of_uneven(time: Array, median_step: float) -> float:
 
 
 def on_step(time: Array, interval: float) -> Mask:
-    """The records that lie as far past a whole interval as most do."""
+    """Return the records that lie as far past a whole interval as most do."""
     sixtieths = np.round(time / interval * 60.0).astype(np.int64) % 60
     position = (time - time[np.argmax(sixtieths == np.bincount(sixtieths).argmax())]) / interval
     return np.abs(position - np.round(position)) <= 0.05
@@ -150,7 +150,7 @@ def begin_in_the_year(records: Records) -> None:
 
 
 def months_and_weekday(records: Records) -> tuple[Integers, int]:
-    """The month (1-12) in the middle of each record, and the weekday of the first; Monday is 0."""
+    """Return the month (1-12) in the middle of each record, and the weekday of the first; Monday is 0."""
     days = (records.time - 0.5 * records.interval) // DAY
     lengths = np.tile(_MONTH_DAYS, (int(days[-1]) // 365 + 1, 1))
     lengths[np.isin(np.arange(len(lengths)), list(records.leap_years)), 1] = 29
@@ -166,7 +166,7 @@ def time_of_year(weather: Weather) -> Array:
 
 
 def time_index(weather: Weather) -> "pandas.DatetimeIndex":
-    """The end of each record, with the offset from UTC if that is known."""
+    """Return the end of each record, with the offset from UTC if that is known."""
     first_year = weather.year or _year_like(weather)
     seconds = weather.time.copy()
     # A file may leave 29 February out of a leap year. The dates after it stay those of the file.
@@ -181,7 +181,7 @@ def time_index(weather: Weather) -> "pandas.DatetimeIndex":
 
 
 def _year_like(weather: Weather) -> int:
-    """For a typical year: the first from 2001 on that has its weekdays and its length."""
+    """Return for a typical year the first real one from 2001 on that has its weekdays and its length."""
     days = int((weather.time[0] - 0.5 * weather.interval) // DAY)
     wanted = ((weather.first_weekday - days) % 7, 0 in weather.leap_years)
     return next(y for y in range(2001, 2029) if (calendar.weekday(y, 1, 1), calendar.isleap(y)) == wanted)

@@ -39,6 +39,8 @@ class _Dates(NamedTuple):
 
 @dataclass
 class Times:
+    """The times of a table's rows, with what the table says of their clock."""
+
     seconds: Array  # since 1 January
     leap_years: frozenset[int] | None = None  # None without dates
     year: int | None = None  # of the first record, if the dates are real ones
@@ -55,7 +57,7 @@ class Times:
 
 
 def read_times(table: Table) -> tuple[Table, Times]:
-    """The table with its oldest row first, and its times."""
+    """Return the table with its oldest row first, and its times."""
     used: dict[str, str] = {}
     dates, zones = _read_dates(table, used)
     seconds = (
@@ -122,7 +124,7 @@ def _doubt(table: Table, name: str, cause: str, units: Sequence[str]) -> Doubt:
 
 
 def _read_dates(table: Table, used: dict[str, str]) -> tuple[_Dates | None, list[str]]:
-    """The dates, or None for elapsed time; and the zone that each row names, if any does."""
+    """Return the dates, or None for elapsed time; and the zone that each row names, if any does."""
     chosen = any(name in table and table.found[name].mapped for name in ("time", "date"))
     in_parts = "day_of_year" in table or ("month" in table and "day" in table)
     if "hour" in table:
@@ -149,7 +151,7 @@ def _is_time_of_day(table: Table) -> bool:
 
 
 def _is_hhmm(table: Table) -> bool:
-    """Whether the times are numbers such as 1430, as Campbell's loggers write them."""
+    """Return whether the times are numbers such as 1430, as Campbell's loggers write them."""
     if "time" not in table or _time_unit(table):
         return False
     if not _PLAIN_NUMBER.fullmatch(table.text("time")[0]):
@@ -159,7 +161,7 @@ def _is_hhmm(table: Table) -> bool:
 
 
 def _stamps(table: Table, name: str, used: dict[str, str]) -> list[str]:
-    """A column's dates as text, also where it counts days or seconds from a known start. Else nothing."""
+    """Return a column's dates as text, also where it counts from a known start. Other numbers give none."""
     cells = table.text(name)
     if is_compact(cells[0]) or not _PLAIN_NUMBER.fullmatch(cells[0]):
         return cells
@@ -199,7 +201,7 @@ def _elapsed_seconds(table: Table, used: dict[str, str]) -> Array:
 
 
 def _seconds_from_hours(table: Table, used: dict[str, str]) -> Array:
-    """Seconds from the column "hour", and "minute" if there is one."""
+    """Return the seconds that the column "hour" gives, with "minute" if there is one."""
     used |= {name: "" for name in ("hour", "minute") if name in table}
     if ":" in table.text("hour")[0]:
         return _clock_times(table, "hour")[0]
@@ -227,7 +229,7 @@ def _clock_times(table: Table, name: str) -> tuple[Array, list[str]]:
 
 
 def _times_of_day(table: Table, used: dict[str, str]) -> tuple[Array, list[str]]:
-    """From the columns beside those of the date."""
+    """Return the seconds and the zones of the time of day, from the columns beside those of the date."""
     if not _is_time_of_day(table) and "hour" in table:
         return _seconds_from_hours(table, used), []
     used["time"] = ""
@@ -296,7 +298,7 @@ def _dates_from_stamps(
 
 
 def _day_comes_first(table: Table, name: str, first: Array, second: Array) -> bool:
-    """Whether 01/02/2023 is in February. From one day to the next it is the day that changes."""
+    """Return whether 01/02/2023 is in February. From one day to the next it is the day that changes."""
     first_changes, second_changes = np.count_nonzero(np.diff(first)), np.count_nonzero(np.diff(second))
     stated = _ORDER.search(table.unit(name))
     if first.max() > 12 or second.max() > 12:

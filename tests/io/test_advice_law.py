@@ -79,8 +79,11 @@ def is_true(flag, columns, sheet):
     if not (parts := re.search(r'"(\w+)(?: \((.*?)\))?(?:=|" = ")(.*)"', flag)):
         return "sheet" not in flag or sheet in flag
     name, unit, heading = parts.groups()
+    spellings = (unit, unit.removeprefix("deg")) if unit else ()  # a heading may say C for degC
     return any(
-        column.name == name and unit in (None, column.unit) and heading in (column.heading, f"#{number}")
+        column.name == name
+        and (not unit or column.unit in spellings)
+        and heading in (column.heading, f"#{number}")
         for number, column in enumerate(columns, 1)
     )
 
