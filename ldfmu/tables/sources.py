@@ -78,7 +78,7 @@ class Text(NamedTuple):
     name: str  # for messages
     text: str
     notes: tuple[str, ...] = ()  # for a warning
-    hint: str = ""  # for a refusal of its headings, which a wrong code page garbles
+    hint: str = ""  # where its code page is a guess: for a refusal of headings that may be garbled
 
 
 def read_source(
@@ -110,15 +110,14 @@ def read_source(
 
 
 def _decoded(source: Source, name: str, data: bytes, notes: tuple[str, ...]) -> Text:
-    """Return the text of a file's bytes. Where its code page may be wrong, it comes with a word on that."""
+    """Return the text of a file's bytes. If its code page is a guess, it comes with a word on that."""
     encoding, remedy = source.encoding or detect_encoding(data), f"give {source.encoding_option}"
     text = _out_of_one_column(decode_text(name, data, encoding, f"{remedy}, such as cp1250"))
-    if text.isascii() or str(encoding).casefold().startswith("utf"):
+    if source.encoding or text.isascii() or str(encoding).casefold().startswith("utf"):
         return Text(name, text, notes)
     hint = f"its text is read as {encoding}; if that garbles its letters, {remedy}"
     # Text in any other code page is often taken for Chinese, and then loses plain letters too.
-    doubtful = not source.encoding and encoding != "Windows-1252"
-    return Text(name, text, (*notes, hint) if doubtful else notes, hint)
+    return Text(name, text, notes if encoding == "Windows-1252" else (*notes, hint), hint)
 
 
 def _out_of_one_column(text: str) -> str:

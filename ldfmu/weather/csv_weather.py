@@ -28,6 +28,7 @@ from ldfmu.weather.timestamps import Times
 _NEEDED = (("time", "date", "hour"), ("temperature",), HUMIDITIES)
 _RECORD_NAMES = {"temperature": "T", "humidity_ratio": "w", "specific_humidity": "w"}
 _RECORD_NAMES |= {"pressure": "p", "sea_level_pressure": "p"}
+_GARBLED_END = re.compile(r"[^ -~](.?F)?[ )\]]*$")  # a wrong code page may merge the F with the degree sign
 _DROP = 8.0  # degrees in one record, which weather does not fall to exactly 0
 
 
@@ -92,6 +93,8 @@ def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
     matcher = matcher_of(source.text, mapped)
     source = source._replace(text=f"{layout.header}\n{source.text}") if layout.header else source
     table = parse_table(source, matcher, MAX_RECORDS, _NEEDED)
+    if source.hint:
+        _refuse_garbled_units(table, source.hint)
     if layout.header:
         table.lines = [line - 1 for line in table.lines]
     if "station" in table and len(stations := set(table.text("station")) - {""}) > 1:
@@ -109,6 +112,14 @@ def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
     if not kept:
         raise InputError(f"{table.path}: no row holds an hourly observation")
     return table.subset(kept)
+
+
+def _refuse_garbled_units(table: Table, hint: str) -> None:
+    """Refuse a mapped temperature whose heading may end in a garbled degF, which would pass for degC."""
+    for name, match in table.found.items():
+        garbled = match.mapped and not match.unit and _GARBLED_END.search(match.heading)
+        if garbled and "degF" in table.columns[name].units:
+            raise table.unit_doubt(name, f"{table.where(name, 0)}: {hint}. To state the unit instead,")
 
 
 def _site_from_columns(table: Table, site: Site) -> dict[str, str]:

@@ -93,3 +93,16 @@ def test_an_encoding_that_is_wrong_or_unknown(saved, capsys, encoding, message):
 def test_a_workbook_needs_no_encoding(caplog):
     ldfmu.rate(EXAMPLES / "simulated_rig.xlsx", encoding="cp1250")
     assert "the encoding has no effect" in caplog.text
+
+
+@pytest.mark.parametrize("encoding", [*NAMED, "cp950"])
+@pytest.mark.parametrize("heading", ["OA1 (°F)", "OA1 °F"])
+def test_a_frost_in_fahrenheit_is_not_taken_for_a_summer_if_its_unit_is_garbled(saved, encoding, heading):
+    text = f"time,{heading},RH (%)\n" + "".join(f"2023-01-01 {hour}:00,23,80\n" for hour in range(1, 5))
+    path, options = saved(text, encoding), {"weather_columns": {"temperature": "#2"}}
+    try:
+        weather = read_weather(path, options)
+    except ldfmu.InputError as error:
+        assert "--encoding NAME" in str(error)
+        weather = read_weather(path, options | {"weather_encoding": encoding})
+    assert weather.T[0] == approx(268.15)
