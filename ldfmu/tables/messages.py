@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from ldfmu.errors import InputError
-from ldfmu.progress import log
 
+_log = logging.getLogger("ldfmu")  # that of progress.py, which loads numba and would slow down --help
 Read = TypeVar("Read")
 _MAX_ROUNDS, _MAX_RETRIES = 30, 4
 _MAX_CHOICES = 12  # that a message lists for one flag
@@ -162,7 +162,7 @@ def _offer(flag: Flag, spell: Spelling) -> str:
 
 def announce_columns(report: str) -> None:
     """Log which column was taken for what. It is a warning if a semicolon adds what was left unused."""
-    log.log(logging.WARNING if "; " in report else logging.INFO, "%s", report, extra={"columns": True})
+    _log.log(logging.WARNING if "; " in report else logging.INFO, "%s", report, extra={"columns": True})
 
 
 @contextlib.contextmanager
@@ -174,11 +174,11 @@ def columns_printed() -> Iterator[None]:
             print(record.getMessage())
         return not hasattr(record, "columns")
 
-    level = log.level
-    log.setLevel(logging.INFO)
-    log.addFilter(print_report)
+    level = _log.level
+    _log.setLevel(logging.INFO)
+    _log.addFilter(print_report)
     try:
         yield
     finally:
-        log.removeFilter(print_report)
-        log.setLevel(level)
+        _log.removeFilter(print_report)
+        _log.setLevel(level)

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from pathlib import Path
 
 import fmpy
 import numpy as np
@@ -116,6 +117,17 @@ def test_the_users_files_are_never_overwritten(command, text, buildings, tmp_pat
     }
     code, said = command((tmp_path / "in.idf").read_text(encoding="utf-8"), "--air-loop", LOOP)
     assert code == 2 and "already holds the unit" in said
+
+
+def test_the_weathers_encoding_can_be_named(command, text, buildings, tmp_path):
+    weather = tmp_path / "site.epw"
+    weather.write_text(Path(buildings.miami).read_text("latin-1").replace("Miami", "Łódź", 1), "cp1250")
+    options = "--air-loop", LOOP, "--route", "fmu", "--weather", weather, "--encoding"
+    code, said = command(text, *options, "utf-8")
+    assert code == 2 and "line 1: this cannot be read as utf-8; give --encoding NAME" in said
+    code, said = command(text, *options, "cp1250")
+    assert code == 0, said
+    assert "Łódź" in (tmp_path / "out" / "in.epw").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
