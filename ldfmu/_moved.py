@@ -34,7 +34,6 @@ MOVED = {
     "io.currency": "units.spellings",
     "io.frames": "tables.sources",
     "io.notices": "tables.messages",
-    "io.printing": "io.output",
     "io.quantities": "units.pint_units",
     "io.units": "units.definitions",
     "io.workbook": "tables.archives",

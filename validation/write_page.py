@@ -19,7 +19,7 @@ from chen import FILE_NAME, chen_rows
 from evidence import KINDS
 from known_misses import KNOWN_MISSES
 
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 BLOCK = re.compile(r"(<!-- computed: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -9,7 +9,7 @@ from ldfmu.correlations.choices import MASS_TRANSFER
 from ldfmu.correlations.entry import DIRECT, Entry
 from ldfmu.correlations.laws import BOTH_WAYS, SYMBOLS, Law
 from ldfmu.errors import InputError, suggestion
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 
 _MODELS = {
     "entu": "Packed bed by effectiveness-NTU, in segments; the default",

@@ -6,7 +6,7 @@ import ldfmu
 from ldfmu.cli.rate import declare_rig
 from ldfmu.cli.tables import as_mapping, case_with_options
 from ldfmu.io.files import expand_wildcards
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 from ldfmu.tables.messages import columns_printed
 
 _FORMS = {

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ldfmu
 from ldfmu.cli.tables import as_mapping, case_with_options, declare_table, name_and_value
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 from ldfmu.tables.messages import columns_printed
 
 _COUNTS = {"model": ("Model", ""), "outside_range": ("Outside range", "d"), "gave_way": ("Fell back", "d")}

@@ -1,8 +1,8 @@
-"""Results as text: CSV and JSON files, and tables for a terminal."""
+"""Results as the text of CSV and JSON files."""
 
 import json
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,24 +54,3 @@ def csv_text(columns: Mapping[str, Array | Sequence[Any]]) -> str:
 
 def json_text(summary: Mapping[str, Any]) -> str:
     return json.dumps(summary, indent=2, allow_nan=False) + "\n"
-
-
-def _printed_cell(value: Any, style: str) -> str:
-    return "-" if value is None or value == "" else format(value, style)
-
-
-def text_table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, tuple[str, str]]) -> str:
-    """Return a table that reads well both in a terminal and as Markdown.
-
-    `columns` gives each key its heading and its format. A column with a format is aligned right.
-    """
-    headings = [heading for heading, _ in columns.values()]
-    body = [[_printed_cell(row[key], style) for key, (_, style) in columns.items()] for row in rows]
-    padded = []
-    for (_, style), (heading, *cells) in zip(
-        columns.values(), zip(headings, *body, strict=True), strict=True
-    ):
-        width = max(3, len(heading), *map(len, cells))
-        rule = "-" * (width - 1) + (":" if style else "-")
-        padded.append([cell.rjust(width) if style else cell.ljust(width) for cell in (heading, rule, *cells)])
-    return "\n".join(f"| {' | '.join(line)} |" for line in zip(*padded, strict=True))

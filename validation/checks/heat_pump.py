@@ -5,7 +5,7 @@ import refrigeration
 from evidence import OTHER_MODEL, Check, relative_difference
 
 import ldfmu
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 from ldfmu.properties.refrigerants import NAMES
 
 _OPTIONS = {

@@ -9,7 +9,7 @@ from evidence import deviation_from_measurement
 from scipy.optimize import minimize_scalar
 
 import ldfmu
-from ldfmu.io.output import text_table
+from ldfmu.io.printing import text_table
 
 
 class Rig(NamedTuple):
