@@ -1,5 +1,6 @@
 """Weather as a table of time, temperature and humidity, in a service's layout or in any other."""
 
+import calendar
 import functools
 import re
 
@@ -8,46 +9,44 @@ import numpy as np
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air
-from ldfmu.tables.advice import leaving_out
 from ldfmu.tables.column_map import Matcher
-from ldfmu.tables.csv_table import Table, parse_table
-from ldfmu.tables.doubts import Doubt, Question, as_flag
+from ldfmu.tables.csv_table import parse_table
+from ldfmu.tables.messages import as_flag, asking, leaving_out
 from ldfmu.tables.numerals import NO_VALUE, UNCALCULATED
-from ldfmu.tables.sources import ColumnMap
+from ldfmu.tables.sources import ColumnMap, Text
+from ldfmu.tables.table import Table
 from ldfmu.units.definitions import DAY, DEFINITIONS, HOUR, to_si
 from ldfmu.weather import timeline, timestamps
 from ldfmu.weather.columns import HUMIDITIES, MISSING_CODES, QUANTITIES, vocabulary
-from ldfmu.weather.humidity import MEASURES
 from ldfmu.weather.layouts import Layout, layout_of
 from ldfmu.weather.local_time import note_unmoved_times, settle_clock
-from ldfmu.weather.options import Options
-from ldfmu.weather.records import MAX_RECORDS, Records, Site
+from ldfmu.weather.records import MAX_RECORDS, MEASURES, Records
 from ldfmu.weather.repairs import stretches
-from ldfmu.weather.site import read_site
+from ldfmu.weather.site import Options, Site, read_site
 from ldfmu.weather.timestamps import Times
 
 _NEEDED = (("time", "date", "hour"), ("temperature",), HUMIDITIES)
 _RECORD_NAMES = {"temperature": "T", "humidity_ratio": "w", "specific_humidity": "w"}
 _RECORD_NAMES |= {"pressure": "p", "sea_level_pressure": "p"}
+_GARBLED_END = re.compile(r"[^ -~](.?F)?[ )\]]*$")  # a wrong code page may merge the F with the degree sign
 _DROP = 8.0  # degrees in one record, which weather does not fall to exactly 0
 
 
-def count_known_headings(text: str, mapped: ColumnMap) -> float:
-    return _matcher(layout_of(text), mapped).count_known(text)
-
-
-def _matcher(layout: Layout, mapped: ColumnMap) -> Matcher:
+def matcher_of(text: str, mapped: ColumnMap) -> Matcher:
+    """Return the matcher for the headings of a text, which knows those of its layout too."""
+    layout = layout_of(text)
     return Matcher(vocabulary(), mapped, layout.names, layout.noise)
 
 
-def read_weather_table(path: str, text: str, options: Options) -> Records:
-    layout = layout_of(text)
-    table = _read_rows(path, text, layout, options.columns)
+def read_weather_table(source: Text, mapped: ColumnMap, options: Options) -> Records:
+    """Return the records of a table, with their times in the site's standard time where that is known."""
+    path, layout = source.name, layout_of(source.text)
+    table = _read_rows(source, layout, mapped)
     site = read_site(path, table.title, layout.site, table.decimal_mark)
     used = _site_from_columns(table, site)
     if layout.complete:
         layout.complete(table, site)
-    options.apply(site, table.notes, replace=True)
+    site.apply(options, table.notes, replace=True)
     table, times = timestamps.read_times(table)
     lines = np.array(table.lines, dtype=np.int64)
     if options.zone:
@@ -60,7 +59,7 @@ def read_weather_table(path: str, text: str, options: Options) -> Records:
     )
     records.leap_years = leap_years if times.leap_years is None else times.leap_years
     if times.year:
-        records.new_year_weekday = timeline.new_year_weekday(times.year)
+        records.new_year_weekday = calendar.weekday(times.year, 1, 1)
     units = _read_values(table, records, layout.summed_over or interval)
     _place_in_intervals(records, times, layout, seconds[0])
     if "elevation" in options.site and "pressure" in units and table.has_values("pressure", in_each_row=True):
@@ -90,9 +89,12 @@ def _place_in_intervals(records: Records, times: Times, layout: Layout, first: f
     records.clocks = (0.0, written) if in_utc else (written, 0.0)
 
 
-def _read_rows(path: str, text: str, layout: Layout, mapped: ColumnMap) -> Table:
-    text = f"{layout.header}\n{text}" if layout.header else text
-    table = parse_table(path, text, _matcher(layout, mapped), max_rows=MAX_RECORDS, needed=_NEEDED)
+def _read_rows(source: Text, layout: Layout, mapped: ColumnMap) -> Table:
+    matcher = matcher_of(source.text, mapped)
+    source = source._replace(text=f"{layout.header}\n{source.text}") if layout.header else source
+    table = parse_table(source, matcher, MAX_RECORDS, _NEEDED)
+    if source.hint:
+        _refuse_garbled_units(table, source.hint)
     if layout.header:
         table.lines = [line - 1 for line in table.lines]
     if "station" in table and len(stations := set(table.text("station")) - {""}) > 1:
@@ -108,12 +110,20 @@ def _read_rows(path: str, text: str, layout: Layout, mapped: ColumnMap) -> Table
     rows = enumerate(zip(*(table.cells[name] for name in measured), strict=True))
     kept = [row for row, cells in rows if any(cell.casefold() not in NO_VALUE for cell in cells)]
     if not kept:
-        raise InputError(f"{path}: no row holds an hourly observation")
+        raise InputError(f"{table.path}: no row holds an hourly observation")
     return table.subset(kept)
 
 
+def _refuse_garbled_units(table: Table, hint: str) -> None:
+    """Refuse a mapped temperature whose heading may end in a garbled degF, which would pass for degC."""
+    for name, match in table.found.items():
+        garbled = match.mapped and not match.unit and _GARBLED_END.search(match.heading)
+        if garbled and "degF" in table.columns[name].units:
+            raise table.unit_doubt(name, f"{table.where(name, 0)}: {hint}. To state the unit instead,")
+
+
 def _site_from_columns(table: Table, site: Site) -> dict[str, str]:
-    """Returns the columns that it took."""
+    """Fill in the site from the columns that are the same in every row, and return those with units."""
     used = {}
     for name in ("place", "latitude", "longitude", "elevation"):
         if name in table and not getattr(site, name) and len(values := set(table.text(name)) - {""}) == 1:
@@ -132,9 +142,7 @@ def _numbers(table: Table, name: str) -> Array:
     except InputError as error:
         if name == "temperature" or name in HUMIDITIES or UNCALCULATED in table.cells[name]:
             raise
-        raise Doubt(
-            Question(name, f"{error}. Mend it, or to do without this column,", (leaving_out(name),))
-        ) from None
+        raise asking(name, f"{error}. Mend it, or to do without this column,", leaving_out(name)) from None
     values[np.isin(values, MISSING_CODES)] = np.nan
     return values
 
@@ -208,14 +216,13 @@ def _contradicted_unit(table: Table, units: dict[str, str]) -> InputError | None
         column, cells = QUANTITIES[name], table.cells[name]
         fitting = column.fitting_units(cells[:: len(cells) // 500 | 1]) if column.fitting_units else []
         if fitting and units[name] not in fitting:
-            return table.unit_doubt(
-                name, f"{table.where(name, 0)}: the values do not fit {units[name]}", fitting
-            )
+            cause = f"{table.where(name, 0)}: the values do not fit {units[name]}"
+            return table.unit_doubt(name, cause, fitting)
     return None
 
 
 def _blank_drop_outs(written: dict[str, Array]) -> None:
-    """A logger that loses its sensor may write 0 for everything, and 0 degrees looks like weather."""
+    """Blank the rows in which a logger has lost its sensor and written 0, which looks like weather."""
     T = written["temperature"]
     humidities = [name for name in HUMIDITIES if name in written]
     zero = (T == 0.0) & np.all([np.nan_to_num(written[name]) == 0.0 for name in humidities], axis=0)
@@ -233,9 +240,8 @@ def _blank_drop_outs(written: dict[str, Array]) -> None:
 
 def _note_unknown_column(table: Table, name: str) -> None:
     """Note an unused column that has a unit of the optional column `name`, which the table lacks."""
-    taken = {match.number for match in table.found.values()}
-    for number, heading in enumerate(table.adviser.headings):
-        if number not in taken and table.adviser.stated_unit(name, number):
+    for number, heading in table.other_headings(table.found).items():
+        if table.adviser.stated_unit(name, number):
             for flag in table.adviser.offers([name], number):
                 what = "the station's pressure" if name == "pressure" else "the global horizontal radiation"
                 table.notes.append(f"{heading!r} is not used; if it is {what}, give {as_flag(flag)}")
@@ -243,7 +249,7 @@ def _note_unknown_column(table: Table, name: str) -> None:
 
 
 def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -> str:
-    """The unit of a column that states none, where its values leave no real doubt."""
+    """Return the unit of a column that states none, where its values leave no real doubt."""
     possible = QUANTITIES[name].units
     if "W/m2" in possible or np.isnan(values).all() or ("Pa" in possible and not (values > 0.0).any()):
         return possible[0]
@@ -272,10 +278,10 @@ def _infer_unit(table: Table, name: str, values: Array, units: dict[str, str]) -
     elif median < 40.0 and ninth_decile < 55.0:
         table.notes.append(f"{table.heading(name)!r} states no unit and is taken as degC")
         return "degC"
-    fitting = table.adviser.fitting_units(name, table.found[name].number)
+    fitting = table.fitting_units(name)
     if "degF" in fitting and median >= 40.0:
         fitting.sort(key=lambda unit: unit != "degF")
     cause = f"{table.where(name, 0)}: the unit is unclear, and must be one of {', '.join(possible)}"
     if not fitting and "Pa" in possible:
-        raise Doubt(Question(name, f"{cause}. To do without this column,", (leaving_out(name),)))
+        raise asking(name, f"{cause}. To do without this column,", leaving_out(name))
     raise table.unit_doubt(name, cause, fitting)

@@ -8,20 +8,16 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.properties import air, water
 from ldfmu.units.definitions import DAY, to_si
-from ldfmu.weather.records import Mask, Records
+from ldfmu.weather.records import MEASURES, Mask, Records
 from ldfmu.weather.repairs import (
     COLDEST,
     HOTTEST,
     MAX_GAP,
-    RepairLog,
     fill_gaps,
     interpolate_invalid,
     long_stretches,
     stretches,
 )
-
-# In order of preference. EnergyPlus too takes relative humidity before the dew point.
-MEASURES = ("w", "relative_humidity", "dew_point", "wet_bulb")
 
 # All as relative humidities.
 _ROUNDING = 1.005  # up to here, saturated air written with few digits
@@ -32,7 +28,7 @@ _ARID = 0.011  # no climate stays below this
 _SCATTERED = 0.05  # share of the records that may disagree
 
 _ZEROS = (to_si(0.0, "degC"), to_si(0.0, "degF"))  # K, as a template fills a column that it has no data for
-_LONGEST_ZERO = 7.0 * DAY  # in whole degrees, a real dew point can stay there for more than a day
+_MAX_TIME_AT_ZERO = 7.0 * DAY  # in whole degrees, a real dew point can stay there for more than a day
 _THAW = 5.0  # K, by which the dry bulb may swing while melting snow holds the dew point at 0 degC
 
 _vapour_pressure_from_w: Any = air.vapour_pressure  # plain arithmetic, which serves arrays too
@@ -45,8 +41,8 @@ class _Saturation(NamedTuple):
     over_water: Array  # the higher of the two
 
 
-def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs: RepairLog) -> Array:
-    """Humidity ratio [kg/kg] at the dry bulb T [K] and pressure p [Pa], at most that of saturated air."""
+def humidity_ratio(records: Records, T: Array, p: Array) -> Array:
+    """Return the humidity ratio [kg/kg] at the dry bulb T [K] and pressure p [Pa], at most saturated."""
     saturation, over_water = _saturation(T)
     given = [name for name in MEASURES if name in records.values]
     by_measure = {name: _vapour_pressure(name, records.values[name], T, p, saturation) for name in given}
@@ -58,7 +54,7 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
         possible[name] &= ~zeros
         if zeros.all() and not any(mask.any() for mask in possible.values()):
             raise InputError(
-                f"{records.path}, line {records.lines[0]}, {records.fields[name]}: it is 0 throughout, "
+                f"{records.where(0, records.fields[name])}: it is 0 throughout, "
                 "so the file has no humidity; get one that has"
             )
     # A field that holds nothing but missing-value codes is one that the file does not have.
@@ -68,15 +64,13 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
     p_v, valid, field = by_measure[best].copy(), possible[best].copy(), records.fields[best]
     for other in others:
         taken = ~valid & possible[other]
-        repairs.add(
-            f"{field} missing or impossible, taken from {records.fields[other]}", records.lines[taken]
-        )
+        records.log_repair(f"{field} missing or impossible, taken from {records.fields[other]}", taken)
         p_v[taken] = by_measure[other][taken]
         valid |= taken
     if best == "relative_humidity" and "dew_point" in others:
         dew_point = records.values["dew_point"]
         too_high = possible[best] & (dew_point > T + 0.5)
-        repairs.add(f"{records.fields['dew_point']} above the dry bulb, ignored", records.lines[too_high])
+        records.log_repair(f"{records.fields['dew_point']} above the dry bulb, ignored", too_high)
         comparable = possible[best] & possible["dew_point"] & ~too_high
         # A file does not say whether it refers to ice or to water in frost, so the closer one counts.
         difference = np.minimum(
@@ -84,24 +78,24 @@ def humidity_ratio(records: Records, T: Array, p: Array, present: Mask, repairs:
             np.abs(_saturation(dew_point).over_water / over_water - records.values[best]),
         )
         difference = np.where(comparable, difference, 0.0)
-        _resolve_disagreements(p_v, by_measure["dew_point"], difference, valid, records, repairs)
+        _resolve_disagreements(p_v, by_measure["dew_point"], difference, valid, records)
 
     limit = np.where(possible[best] & (best == "relative_humidity"), saturation, over_water)
-    repairs.add(f"{field} above saturation, lowered to it", records.lines[valid & (p_v > _ROUNDING * limit)])
+    records.log_repair(f"{field} above saturation, lowered to it", valid & (p_v > _ROUNDING * limit))
     fields = " and ".join(records.fields[name] for name in given)
-    p_v = np.minimum(fill_gaps(p_v, valid, fields, records, present, repairs), saturation)
+    p_v = np.minimum(fill_gaps(p_v, valid, fields, records), saturation)
     if np.mean(p_v <= _ARID * saturation) >= 0.9:
         raise InputError(
-            f"{records.path}, line {records.lines[0]}, {field}: the air would have about 1 % relative "
+            f"{records.where(0, field)}: the air would have about 1 % relative "
             "humidity or less throughout; check the unit (% or fraction, g/kg or kg/kg)"
         )
     return air.MOLAR_MASS_RATIO * p_v / (p - p_v)
 
 
 def _filled_with_zeros(values: Array, T: Array, interval: float) -> Mask:
-    """Where a dew point or a wet bulb [K] is just 0 degrees for long, while the dry bulb T [K] moves."""
+    """Return where a dew point or wet bulb [K] is just 0 degrees for long, while the dry bulb T [K] moves."""
     filled = np.zeros(len(values), dtype=bool)
-    longest = min(_LONGEST_ZERO, (len(values) - 1) * interval)
+    longest = min(_MAX_TIME_AT_ZERO, (len(values) - 1) * interval)
     for zero in _ZEROS:
         for rows in long_stretches(np.abs(values - zero) < 1e-9, interval, longest):
             filled[rows] = np.ptp(T[rows]) > _THAW
@@ -109,7 +103,7 @@ def _filled_with_zeros(values: Array, T: Array, interval: float) -> Mask:
 
 
 def _resolve_disagreements(
-    p_v: Array, from_dew_point: Array, difference: Array, valid: Mask, records: Records, repairs: RepairLog
+    p_v: Array, from_dew_point: Array, difference: Array, valid: Mask, records: Records
 ) -> None:
     """Where relative humidity and dew point disagree, put the likelier vapour pressure into `p_v`.
 
@@ -138,12 +132,12 @@ def _resolve_disagreements(
     p_v[use_dew_point] = from_dew_point[use_dew_point]
     humidity_field, dew_point_field = records.fields["relative_humidity"], records.fields["dew_point"]
     fault = f"{humidity_field} and {dew_point_field} disagree"
-    repairs.add(f"{fault}, {humidity_field} used", records.lines[faulty & ~use_dew_point])
-    repairs.add(f"{fault}, {dew_point_field} used", records.lines[use_dew_point])
+    records.log_repair(f"{fault}, {humidity_field} used", faulty & ~use_dew_point)
+    records.log_repair(f"{fault}, {dew_point_field} used", use_dew_point)
 
 
 def _vapour_pressure(measure: str, values: Array, T: Array, p: Array, saturation: Array) -> Array:
-    """The vapour pressure [Pa] that the values of one of MEASURES stand for."""
+    """Return the vapour pressure [Pa] that the values of one of MEASURES stand for."""
     if measure == "relative_humidity":
         return values * saturation
     if measure == "dew_point":
@@ -156,7 +150,7 @@ def _vapour_pressure(measure: str, values: Array, T: Array, p: Array, saturation
 
 
 def _saturation(T: Array) -> _Saturation:
-    """NaN where T [K] is impossible."""
+    """Return the saturation pressures at T [K], with NaN where T is impossible."""
     known = (T >= COLDEST) & (T <= HOTTEST)
     # A year has only a few hundred distinct temperatures.
     distinct = np.unique(np.where(known, T, COLDEST))

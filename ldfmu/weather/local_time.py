@@ -1,4 +1,4 @@
-"""From a file's clock to the site's standard time, in which schedules run."""
+"""Moves a file's times to the site's standard time, in which schedules run."""
 
 import datetime
 import functools
@@ -6,14 +6,16 @@ import functools
 import numpy as np
 
 from ldfmu.core.jit import Array
-from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import HOUR
 from ldfmu.weather.columns import TIME_UNITS
 from ldfmu.weather.layouts import Layout
-from ldfmu.weather.records import Site
+from ldfmu.weather.records import Records
+from ldfmu.weather.repairs import hours_past_noon
+from ldfmu.weather.site import Site
+from ldfmu.weather.time_text import Zone
 from ldfmu.weather.timestamps import Times
-from ldfmu.weather.zones import Zone
 
 _WIDEST_UTC = 25.0  # degrees of longitude within which a country may keep UTC, as Iceland does
 
@@ -21,7 +23,7 @@ _WIDEST_UTC = 25.0  # degrees of longitude within which a country may keep UTC, 
 def settle_clock(
     times: Times, site: Site, layout: Layout, given: Zone | None, notes: list[str]
 ) -> tuple[Array, float]:
-    """The times on a clock without summer time, and the shift [s] from that to the site's standard time.
+    """Return the times on a clock without summer time, and the shift [s] from that to standard time.
 
     Sets the site's `utc_offset` to that of the result, and `local_time` to whether that is the site's own.
     """
@@ -59,12 +61,11 @@ def note_unmoved_times(table: Table, times: Times, site: Site, layout: Layout) -
     name = next(name for name in ("time", "hour", "date") if name in times.used)
     match = table.found[name]
     remarks = ["UTC", *([match.unit] if match.unit and (match.mapped or match.unit in TIME_UNITS) else [])]
-    flag = table.adviser.flag(name, match.number, [", ".join(remarks)])
-    table.notes.append(f"{note}; if they are in UTC, give {as_flag(flag)}")
+    table.notes.append(f"{note}; if they are in UTC, give {as_flag(table.flag(name, ', '.join(remarks)))}")
 
 
 def _summer_time(times: Times, zone: Zone) -> Array:
-    """How far [s] each record's clock is ahead of standard time. All 0 if the file ignores summer time."""
+    """Return how far [s] each record's clock is ahead of standard time; 0 if the file ignores summer time."""
     none = np.zeros_like(times.seconds)
     if times.year is None or times.dates is None:
         return none
@@ -82,3 +83,28 @@ def _summer_time(times: Times, zone: Zone) -> Array:
         return none
     repeated = times.seconds <= np.concatenate(([-np.inf], np.maximum.accumulate(times.seconds)[:-1]))
     return (np.where(repeated, second, first) - zone.standard_offset(times.year)) * HOUR
+
+
+def settle_header_clock(records: Records, given: Zone | None, rows_in_utc: bool) -> None:
+    """Move the records of a file whose header states its zone to the site's standard time.
+
+    With `rows_in_utc`, the header states only the site's zone, unless the sunshine shows otherwise.
+    """
+    site = records.site
+    stated = site.utc_offset
+    if rows_in_utc and stated:
+        in_utc, as_stated = (hours_past_noon(records, offset) for offset in (0.0, stated))
+        rows_in_utc = in_utc is None or as_stated is None or abs(in_utc) <= abs(as_stated)
+    offset = given.standard_offset(records.year) if given else stated
+    if stated and not rows_in_utc:
+        if offset != stated:
+            records.notes.append(
+                f"the given offset from UTC has no effect, since the file states {stated:+g} h"
+            )
+        return
+    if offset and (stated is not None or rows_in_utc):
+        records.time = records.time + offset * HOUR
+        records.notes.append(f"the times are moved from UTC to standard time, UTC{offset:+g}")
+    elif offset:
+        records.notes.append("the file names no zone, so the given offset from UTC does not move its times")
+    site.utc_offset = offset

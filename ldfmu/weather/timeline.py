@@ -1,15 +1,20 @@
-"""From dates to seconds since 1 January, and the interval of the records."""
+"""The records' times in the calendar: from dates to seconds since 1 January and back, and their interval."""
 
 import calendar
 import datetime
-from dataclasses import replace
+from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
+from ldfmu.tables.sources import import_pandas
 from ldfmu.units.definitions import DAY, HOUR, MINUTE
-from ldfmu.weather.records import Integers, Mask, Records, require
+from ldfmu.weather.records import Integers, Mask, Records, Weather, require
+
+if TYPE_CHECKING:
+    import pandas
 
 MAX_INTERVAL = 6 * HOUR
 MAX_YEARS = 200
@@ -19,24 +24,29 @@ _DAYS_BEFORE = np.cumsum(_MONTH_DAYS) - _MONTH_DAYS
 
 
 def is_date(month: Array, day: Array) -> Mask:
-    """Which of these are days of some year."""
+    """Return which of these months and days are days of some year."""
     known = np.isin(month, np.arange(1, 13)) & np.isin(day, np.arange(1, 32))
     length = _MONTH_DAYS[np.where(known, month, 1).astype(np.int64) - 1] + (month == 2)
     return known & (day <= length)
 
 
 def day_of_year(month: int, day: int, leap: bool) -> int:
-    """Days since 1 January."""
+    """Return the days from 1 January to a date."""
     return int(_DAYS_BEFORE[month - 1]) + day - 1 + (leap and month > 2)
 
 
 def years_passed(month: Array) -> Integers:
-    """How many New Years lie before each record. At each, the month drops by more than 6."""
+    """Return how many New Years lie before each record. At each, the month drops by more than 6."""
     return np.cumsum(np.diff(month, prepend=month[0]) < -6)
 
 
+def _new_years(leap_years: Collection[int], count: int) -> Integers:
+    """Return the days from the first New Year to each of `count`. `leap_years` are counted from 0."""
+    return np.cumsum([0, *(365 + (number in leap_years) for number in range(count - 1))])
+
+
 def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> tuple[Array, frozenset[int]]:
-    """Seconds since 1 January, and which years (counted from 0) are leap years. `clock` is in seconds.
+    """Return the seconds since 1 January, and the leap years, counted from 0. `clock` is in seconds.
 
     A typical year takes each month from another year, so New Year is found from the order of the months,
     and a leap year from its records of 29 February. Only a file that starts later relies on its year.
@@ -46,19 +56,18 @@ def seconds_from_dates(year: Array, month: Array, day: Array, clock: Array) -> t
     leap_years = set(passed[(month == 2) & (day == 29) & (clock > 0.0)].tolist())
     if month[0] > 2 and is_real_calendar(year, month) and calendar.isleap(int(year[0])):
         leap_years.add(0)
-    leap = np.isin(np.arange(passed[-1] + 1), list(leap_years))
-    year_starts = np.cumsum(365 + leap) - (365 + leap)
-    days = year_starts[passed] + _DAYS_BEFORE[month.astype(np.int64) - 1] + (leap[passed] & (month > 2))
+    days = _new_years(leap_years, passed[-1] + 1)[passed] + _DAYS_BEFORE[month.astype(np.int64) - 1]
+    days += np.isin(passed, list(leap_years)) & (month > 2)
     return (days + day - 1.0) * DAY + clock, frozenset(leap_years)
 
 
 def leap_years_of_elapsed(time: Array) -> frozenset[int]:
-    """Without dates, the only sign of a leap year is that the records end with its 366th day."""
+    """Return the leap years of records without dates: the first, if they end with its 366th day."""
     return frozenset([0] if round(time[-1]) == 366 * DAY and time[0] <= DAY else [])
 
 
 def is_real_calendar(year: Array, month: Array) -> bool:
-    """Whether the years are those of one unbroken stretch of time."""
+    """Return whether the years are those of one unbroken stretch of time."""
     return bool(1000 <= year[0] <= 9000 and (year == year[0] + years_passed(month)).all())
 
 
@@ -71,13 +80,8 @@ def require_consecutive_years(path: str, lines: Integers, year: Array, month: Ar
         require(np.isin(jumps, (0, 1)), path, lines, "the year does not follow on from the record before")
 
 
-def new_year_weekday(year: float) -> int:
-    """The weekday of 1 January; Monday is 0."""
-    return datetime.date(int(year), 1, 1).weekday()
-
-
 def usual_interval(path: str, lines: Integers, time: Array) -> float:
-    """The step [s] that most records are apart."""
+    """Return the step [s] that most records are apart."""
     if len(time) < 2:
         raise InputError(f"{path}: at least two records are needed, to tell their interval")
     require(np.abs(time) < MAX_YEARS * 366 * DAY, path, lines, f"the time is not within {MAX_YEARS} years")
@@ -105,7 +109,7 @@ def usual_interval(path: str, lines: Integers, time: Array) -> float:
 
 
 def _interval_of_uneven(time: Array, median_step: float) -> float:
-    """The shortest round interval that some of the records keep; else the one that suits their density."""
+    """Return the shortest round interval that some records keep, or else the one that suits their density."""
     for interval in _ROUND_INTERVALS:
         kept = len(np.unique(np.round(time[on_step(time, interval)] / interval)))
         if kept >= max(0.8 * np.ptp(time) / interval, 2) and interval <= max(HOUR, median_step):
@@ -114,54 +118,70 @@ def _interval_of_uneven(time: Array, median_step: float) -> float:
 
 
 def on_step(time: Array, interval: float) -> Mask:
-    """The records that lie as far past a whole interval as most do."""
+    """Return the records that lie as far past a whole interval as most do."""
     sixtieths = np.round(time / interval * 60.0).astype(np.int64) % 60
     position = (time - time[np.argmax(sixtieths == np.bincount(sixtieths).argmax())]) / interval
     return np.abs(position - np.round(position)) <= 0.05
 
 
-def begin_in_the_year(records: Records, present: Mask) -> tuple[Records, Mask]:
-    """Return the records with the times at their ends, counted from the first record's New Year."""
-    time, interval = records.time, records.interval
+def begin_in_the_year(records: Records) -> None:
+    """Move the times to the records' ends, and count them from the first record's New Year."""
+    time, interval, year = records.time, records.interval, records.year
     if not records.ends_known:
         # If the first interval would begin on the day before, the times mark starts or middles.
         phases = [phase for clock in records.clocks if (phase := (time[0] + clock) % DAY) <= interval]
-        time = time + (interval - phases[0] if phases else 0.0)
+        time += interval - phases[0] if phases else 0.0
     moved = int((time[0] - interval) // interval)  # whole intervals from New Year to the start
-    typical = records.year is None and len(time) * interval == (365 + (0 in records.leap_years)) * DAY
-    if typical and 0 < abs(moved) * interval < DAY:
-        # A typical year has no year before or after it, so its hours past one end belong at the other.
-        values = {name: np.roll(column, moved) for name, column in records.values.items()}
-        rolled = replace(
-            records, time=time - moved * interval, lines=np.roll(records.lines, moved), values=values
-        )
-        return rolled, np.roll(present, moved)
     days = 365 + (0 in records.leap_years)
-    if time[0] - interval >= days * DAY and records.year:  # another zone has taken it past New Year
-        return replace(
-            records,
-            time=time - days * DAY,
-            year=records.year + 1,
-            leap_years=frozenset(number - 1 for number in records.leap_years if number),
-            new_year_weekday=(records.new_year_weekday + days) % 7,
-        ), present
-    if moved >= 0:
-        return replace(records, time=time), present
-    year = records.year and records.year - 1
-    leap = bool(year and calendar.isleap(year))
-    return replace(
-        records,
-        time=time + (365 + leap) * DAY,
-        year=year,
-        leap_years=frozenset([number + 1 for number in records.leap_years] + [0] * leap),
-        new_year_weekday=(records.new_year_weekday - 1 - leap) % 7,
-    ), present
+    if year is None and len(time) * interval == days * DAY and 0 < abs(moved) * interval < DAY:
+        # A typical year has no year before or after it, so its hours past one end belong at the other.
+        records.keep(np.roll(np.arange(len(time)), moved))
+        records.present = np.roll(records.present, moved)
+        time -= moved * interval
+    elif year and time[0] - interval >= days * DAY:  # another zone has taken it past New Year
+        records.leap_years = frozenset(number - 1 for number in records.leap_years if number)
+        records.year, records.new_year_weekday = year + 1, (records.new_year_weekday + days) % 7
+        time -= days * DAY
+    elif moved < 0:
+        leap = bool(year and calendar.isleap(year - 1))
+        records.leap_years = frozenset([number + 1 for number in records.leap_years] + [0] * leap)
+        records.year, records.new_year_weekday = year and year - 1, (records.new_year_weekday - 1 - leap) % 7
+        time += (365 + leap) * DAY
 
 
 def months_and_weekday(records: Records) -> tuple[Integers, int]:
-    """The month (1-12) in the middle of each record, and the weekday of the first; Monday is 0."""
+    """Return the month (1-12) in the middle of each record, and the weekday of the first; Monday is 0."""
     days = (records.time - 0.5 * records.interval) // DAY
     lengths = np.tile(_MONTH_DAYS, (int(days[-1]) // 365 + 1, 1))
     lengths[np.isin(np.arange(len(lengths)), list(records.leap_years)), 1] = 29
     month = np.searchsorted(np.cumsum(lengths), days, side="right") % 12 + 1
     return month.astype(np.int64), (records.new_year_weekday + int(days[0])) % 7
+
+
+def time_of_year(weather: Weather) -> Array:
+    """Return the seconds from the New Year before each record to its middle, in local standard time."""
+    middle = weather.time - weather.interval / 2.0
+    new_years = DAY * _new_years(weather.leap_years, int(middle[-1] // (365 * DAY)) + 1)
+    return middle - new_years[np.maximum(np.searchsorted(new_years, middle, side="right") - 1, 0)]
+
+
+def time_index(weather: Weather) -> "pandas.DatetimeIndex":
+    """Return the end of each record, with the offset from UTC if that is known."""
+    first_year = weather.year or _year_like(weather)
+    seconds = weather.time.copy()
+    # A file may leave 29 February out of a leap year. The dates after it stay those of the file.
+    for number, start in enumerate(_new_years(weather.leap_years, int(seconds[-1] // (365 * DAY)) + 1)):
+        if calendar.isleap(first_year + number) and number not in weather.leap_years:
+            seconds[weather.time > (start + 59) * DAY] += DAY
+    ends = np.datetime64(f"{first_year:04}-01-01") + np.round(seconds).astype("timedelta64[s]")
+    index = import_pandas().DatetimeIndex(ends, name="time")
+    if weather.utc_offset is None:
+        return index
+    return index.tz_localize(datetime.timezone(datetime.timedelta(hours=weather.utc_offset)))
+
+
+def _year_like(weather: Weather) -> int:
+    """Return for a typical year the first real one from 2001 on that has its weekdays and its length."""
+    days = int((weather.time[0] - 0.5 * weather.interval) // DAY)
+    wanted = ((weather.first_weekday - days) % 7, 0 in weather.leap_years)
+    return next(y for y in range(2001, 2029) if (calendar.weekday(y, 1, 1), calendar.isleap(y)) == wanted)
