@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ldfmu.errors import InputError
-from ldfmu.tables.headings import squash
 from ldfmu.tables.table import Table
+from ldfmu.units.spellings import squash
 
 _MEANS = (
     "means?|averages?|avg|ave|av|mittel(?:wert)?|mw|durchschnitt|moyenne|media|promedio|平均[值値]?|均值|평균"
@@ -33,7 +33,7 @@ def is_summary_label(cell: str) -> bool:
 
 
 def summary_rows(table: Table, labels: Mapping[int, str]) -> list[int]:
-    """Those of the labelled rows that sum up others, and unlabelled ones at the end that plainly do."""
+    """Return the labelled rows that sum up others, and unlabelled ones at the end that plainly do."""
     kinds = {row: _LABEL.fullmatch(squash(label)) for row, label in labels.items()}
     means = {row for row, kind in kinds.items() if kind and kind["mean"]}
     extremes = {row for row, kind in kinds.items() if kind and kind["extreme"]}
@@ -44,10 +44,10 @@ def summary_rows(table: Table, labels: Mapping[int, str]) -> list[int]:
         extremes = {row for row in extremes if not _sums_up(table, row, data)}
     else:
         extremes = set()
-    return sorted((labels.keys() - extremes) | _unlabelled(table, data))
+    return sorted((labels.keys() - extremes) | _unlabelled_summaries(table, data))
 
 
-def _unlabelled(table: Table, data: list[int]) -> set[int]:
+def _unlabelled_summaries(table: Table, data: list[int]) -> set[int]:
     runs = table.cells.get("run")
     for start in range(max(len(data) - _LAST_ROWS, 2), len(data)):
         first = data[start]
@@ -58,26 +58,20 @@ def _unlabelled(table: Table, data: list[int]) -> set[int]:
 
 
 def _sums_up(table: Table, row: int, data: list[int]) -> bool:
-    """Whether a row is one and the same statistic of the data in each column, to its last digit."""
+    """Return whether a row is one and the same statistic of the data in each column, to its last digit."""
     agree = np.ones(6, dtype=bool)
     varied = 0
     both = replace(table.subset([*data, row]), notes=[])
     for name, column in table.columns.items():
         with contextlib.suppress(InputError):  # raised for good when the caller reads that column
-            if name in table and column.units and not column.any_remark:
+            if name in table and column.is_measured:
                 *values, value = both.numbers(name, allow_missing=True)
                 known = np.array(values)[~np.isnan(values)]
                 if len(known) > 1 and not np.isnan(value):
                     decimals = re.search(r"[.,](\d+)", table.cells[name][row])
                     rounding = 0.51 * 10.0 ** -min(len(decimals[1]) if decimals else 0, 9)
-                    statistics = [
-                        known.mean(),
-                        known.std(),
-                        known.std(ddof=1),
-                        known.min(),
-                        known.max(),
-                        known.sum(),
-                    ]
-                    agree &= np.abs(np.array(statistics) - value) <= rounding
+                    spreads = (known.std(), known.std(ddof=1))
+                    statistics = np.array([known.mean(), *spreads, known.min(), known.max(), known.sum()])
+                    agree &= np.abs(statistics - value) <= rounding
                     varied += np.ptp(known) > 2.0 * rounding
     return bool(agree.any() and varied >= 2)

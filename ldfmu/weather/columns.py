@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from ldfmu.tables.advice import usual_values
 from ldfmu.tables.headings import Column, Vocabulary
-from ldfmu.weather.date_text import parse_date, split_stamp
 from ldfmu.weather.repairs import COLDEST, HOTTEST
+from ldfmu.weather.time_text import parse_date, split_stamp
 
 TIME_UNITS = ("s", "min", "h", "d")
 HUMIDITIES = ("relative_humidity", "dew_point", "wet_bulb", "humidity_ratio", "specific_humidity")
@@ -26,7 +26,7 @@ _T = ("T", "temp", "temperature", "temperatur", "temperatura")
 
 
 def _measured(words: tuple[str, ...], units: tuple[str, ...], *aliases: str) -> Column:
-    """A heading that says "outdoor" is preferred to one that does not."""
+    """Return the column of a quantity, for which a heading that says "outdoor" is preferred to others."""
     return Column(aliases, units, forms=((words, _OUTDOOR, *_EXTRAS),), vague_forms=((words, *_EXTRAS),))
 
 
@@ -124,7 +124,7 @@ def _with_advice(name: str, column: Column) -> Column:
     return replace(
         column,
         alternatives=tuple(other for other in same if other != name),
-        fitting_units=usual and usual_values(*usual, column.units, {}, (*MISSING_CODES, 999.0, 999.9)),
+        fitting_units=usual and usual_values(*usual, column.units, (*MISSING_CODES, 999.0, 999.9)),
     )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.units.definitions import HOUR, PERCENT
-from ldfmu.weather.records import RADIATION, Records, Site
+from ldfmu.weather.records import RADIATION, Records
+from ldfmu.weather.site import Site
 
 FILE_NAME = "miami_tmy3.npy"
 _FORMAT = 1
@@ -28,7 +29,7 @@ _LAYOUT = np.dtype(
 
 
 def pack_year(records: Records) -> bytes:
-    """The bytes of the stored file, for a complete hourly year."""
+    """Return the bytes of the stored file, for a complete hourly year."""
     year = np.zeros((), _LAYOUT)
     year["format"] = _FORMAT
     year["new_year_weekday"] = records.new_year_weekday

@@ -1,15 +1,27 @@
 """Carrying a model from one version to another, field by field, through the table in releases.py."""
 
-import dataclasses
 import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ldfmu.energyplus_host.engine import Version
+from ldfmu.energyplus_host.engine import Version, dotted
 from ldfmu.energyplus_host.intake.entries import Cell, Draft, Entry
-from ldfmu.energyplus_host.intake.idf import IdfObject, object_text, version_of
+from ldfmu.energyplus_host.intake.idf import (
+    IdfObject,
+    Layout,
+    Spec,
+    allows,
+    check_objects,
+    default_of,
+    known_layout,
+    layout_of,
+    object_text,
+    same_value,
+    schema_versions,
+    version_of,
+)
 from ldfmu.energyplus_host.intake.releases import (
     CORRECTED_DEFAULTS,
     OLDEST,
@@ -18,55 +30,16 @@ from ldfmu.energyplus_host.intake.releases import (
     RELEASES,
     Release,
 )
-from ldfmu.energyplus_host.intake.schema import (
-    Layout,
-    Spec,
-    allows,
-    default_of,
-    layout_of,
-    same_value,
-    schema_versions,
-)
-from ldfmu.energyplus_host.model import dotted
 from ldfmu.errors import InputError
 
 
-def check_objects(origin: str, objects: list[IdfObject], version: Version) -> list[IdfObject]:
-    """The objects without surplus commas. Raises InputError for one that its own version cannot read."""
-    if version not in schema_versions():
-        return objects
-    checked = []
-    names = set()
-    for each in objects:
-        where = f"{origin}, line {each.line}" if each.line else origin
-        if (layout := layout_of(version, each.kind)) is None:
-            raise InputError(f"{where}: EnergyPlus {dotted(version)} has no object of the type {each.kind!r}")
-        if "name" in layout.fields and (name := "".join(each.values[:1])):
-            if (key := (layout.kind, name.upper())) in names:
-                raise InputError(f"{where}: {layout.kind} {name!r} has the name of an earlier one")
-            names.add(key)
-        if not layout.repeated and len(each.values) > (most := len(layout.fields)):
-            if any(each.values[most:]):
-                raise InputError(
-                    f"{where}: {layout.kind} {each.values[0]!r} has {len(each.values)} fields, and version "
-                    f"{dotted(version)} takes {most}; is a semicolon missing, or the Version wrong?"
-                )
-            values = each.values[:most]
-            each = dataclasses.replace(each, values=values, text=object_text(each.kind, values))
-        checked.append(each)
-    return checked
-
-
 def convert(path: Path, objects: list[IdfObject], target: Version) -> tuple[list[IdfObject], list[str]]:
-    """The objects in the version `target`, and the changes. Those that need none keep their text."""
+    """Return the objects in the version `target`, and the changes. Unchanged objects keep their text."""
     if (version := version_of(path, objects)) == target:
         return objects, []
     _check_range(path, version, target)
-    entries = []
-    for each in check_objects(str(path), objects, version):
-        layout = layout_of(version, each.kind)
-        assert layout is not None
-        entries.append(Entry.read(each, layout))
+    checked = check_objects(str(path), objects, version)
+    entries = [Entry.read(each, known_layout(path, version, each.kind)) for each in checked]
     draft = Draft(path, entries, version, target)
     for release in RELEASES:
         if version < release.version <= target:
@@ -140,7 +113,7 @@ def _rename_choices(draft: Draft, kind: str | None, field: str, names: Mapping[s
 
 
 def _rename_outputs(draft: Draft, names: Mapping[str, str], patterns: Iterable[tuple[str, str]]) -> None:
-    """Meters and output variables, wherever the model asks for one."""
+    """Rename meters and output variables, wherever the model asks for one."""
     renamed = {old.upper(): new for old, new in names.items()}
     own = {entry.name.upper() for entry in draft.all(*OWN_OUTPUTS)}
     for entry in draft.all(*OUTPUT_FIELDS):
@@ -175,7 +148,7 @@ def _write(draft: Draft, entry: Entry) -> IdfObject:
 
 
 def _drop_surplus(draft: Draft, entry: Entry, layout: Layout) -> None:
-    """A field that the other version lacks may go only if it says nothing new."""
+    """Drop the fields that the other version lacks. Refuse one whose value would be lost."""
     surplus = [cell for name, cell in entry.cells.items() if name not in layout.fields]
     if not layout.repeated:
         surplus += [cell for _, cell in entry.repeated]
