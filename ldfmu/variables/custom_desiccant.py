@@ -59,13 +59,13 @@ RELEASED = " ".join(PARAMETERS)  # their order is part of FORMAT, and a kernel r
 
 @core
 def check_given(values: Array, index: int, first: int) -> int:
-    """The error code for "custom" without its coefficients. The arguments are those of `desiccant_in`."""
+    """Return the error code for "custom" without its coefficients. The arguments are `desiccant_in`'s."""
     missing = values[index] == solution.CUSTOM and values[first] == 0.0
     return protocol.error_code(protocol.NOT_GIVEN, first) if missing else 0
 
 
 def desiccant_of(given: Mapping[str, float]) -> float:
-    """The `desiccant` among values by name, as the property functions take it. Defaults fill the gaps."""
+    """Return the `desiccant` among values by name, as the property functions take it."""
     number = given.get("desiccant", float(solution.LICL))
     if number != solution.CUSTOM or not given.get("custom_format"):
         return float(number)
@@ -73,6 +73,6 @@ def desiccant_of(given: Mapping[str, float]) -> float:
 
 
 def parameters_of(desiccant: float) -> dict[str, float]:
-    """The inverse of `desiccant_of`."""
+    """Return the values by name from which `desiccant_of` makes this desiccant."""
     values = zip(PARAMETERS, desiccant.values, strict=True) if isinstance(desiccant, Custom) else ()
     return {"desiccant": float(desiccant), **dict(values)}

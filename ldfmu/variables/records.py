@@ -13,7 +13,8 @@ def annotations_of(record: Any) -> Iterator[tuple[str, Any, Any]]:
     """
     for field, hint in get_type_hints(record, include_extras=True).items():
         if get_origin(hint) is Annotated:
-            yield field, *get_args(hint)
+            kind, note = get_args(hint)
+            yield field, kind, note
         elif hint in (float, int):
             yield field, hint, None
         else:
