@@ -16,7 +16,7 @@ _HOMES = {
     "contactor_fields": "ldfmu.api.fields",
     "correlation": "ldfmu.api.listing",
     "dehumidifier": "ldfmu.api.components",
-    "describe_status": "ldfmu.api.status",
+    "describe_status": "ldfmu.core.status",
     "energyplus": "ldfmu.energyplus_host.run",
     "fit": "ldfmu.rig.fitting",
     "init": "ldfmu.case.writing",
@@ -58,9 +58,9 @@ if TYPE_CHECKING:
     from ldfmu.api.fields import contactor_fields
     from ldfmu.api.listing import correlation, models
     from ldfmu.api.run import run
-    from ldfmu.api.status import describe_status
     from ldfmu.case.reading import load_case
     from ldfmu.case.writing import init
+    from ldfmu.core.status import describe_status
     from ldfmu.energyplus_host.run import energyplus
     from ldfmu.optimiser.run import optimise
     from ldfmu.rig.fitting import fit

@@ -19,6 +19,7 @@ MOVED = {
     "annual.shortfall": "study.remedies",
     "annual.trials": "study.remedies",
     "annual.yardstick": "baselines.overcooling",
+    "api.status": "core.status",
     "components": "parts",
     "components.contactor_unit": "parts.contactor",
     "components.correlation_parameters": "parts.contactor",
@@ -30,6 +31,8 @@ MOVED = {
     "hosts.energyplus": "energyplus_host",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
     "io.units": "units.definitions",
+    "core.matrices": "core.integrator",
+    "properties.inversion": "properties.desiccants.record",
     "systems.dx_unit": "baselines.dx",
 }
 _REGROUPED = {

@@ -25,7 +25,7 @@ def c_value(address: int, state: int, arguments: tuple[Any, ...]) -> float:
 
 
 def c_call(address: int, state: int, arguments: tuple[Any, ...]) -> None:
-    """As `c_value`, for a function that returns nothing."""
+    """Call a C function of a pointer, and of ints and doubles, that returns nothing."""
     _by_ctypes(None, address, state, arguments)
 
 
@@ -35,13 +35,14 @@ def call_kernel(address: int, values: Array, action: int, duration: float) -> in
 
 
 def c_address(function: Any) -> int:
-    """Of a ctypes function."""
+    """Return the address of a ctypes function, which is then kept alive."""
     address = ctypes.cast(function, ctypes.c_void_p).value or 0
     _kept[address] = function
     return address
 
 
 def kernel_address(kernel: Any) -> int:
+    """Return the address of a unit's kernel, compiling it if need be."""
     address = id(kernel) if numba.config.DISABLE_JIT else _entry(kernel, KERNEL_SIGNATURE)
     _kept[address] = kernel
     return address
@@ -49,7 +50,7 @@ def kernel_address(kernel: Any) -> int:
 
 @global_compiler_lock
 def callback_address(kernel: Any, record: Any) -> int:
-    """Of a new C function `void f(void *state)`, which calls `kernel(state, record)`.
+    """Return the address of a new C function `void f(void *state)`, which calls `kernel(state, record)`.
 
     `record` is that of a structured array with one row. A host's callbacks have no argument to carry it.
     """
@@ -82,7 +83,7 @@ def _by_ctypes(result: Any, address: int, state: int, arguments: tuple[Any, ...]
 
 
 def _emit_call(context: Any, builder: Any, address: Any, signature: Any, arguments: Sequence[Any]) -> Any:
-    """In numba's own convention. Its status is not read, since no kernel raises."""
+    """Emit a call in numba's own convention. Its status is not read, since no kernel raises."""
     result, kinds = signature.return_type, signature.args
     callee = builder.inttoptr(address, context.call_conv.get_function_type(result, kinds).as_pointer())
     return context.call_conv.call_function(builder, callee, result, kinds, arguments)[1]

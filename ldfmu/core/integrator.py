@@ -14,8 +14,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ldfmu.core.jit import Array, core, scratch
-from ldfmu.core.matrices import factorise, solve
+from ldfmu.core.jit import Array, core, inlined, scratch
 from ldfmu.core.numerics import clip
 
 # (model, states, rates) -> status bits. It fills in the rates of the states, then those of the totals.
@@ -36,6 +35,7 @@ _SHORTEST_STEP = 1e-6  # s
 
 
 def memory_size(states: int) -> int:
+    """Return how many entries the method remembers between calls."""
     return _JACOBIAN + states * states
 
 
@@ -43,6 +43,47 @@ def memory_size(states: int) -> int:
 def copy(source: Array, target: Array, count: int) -> None:
     for i in range(count):
         target[i] = source[i]
+
+
+@inlined
+def factorise(size: int, matrix: Array, rows: Array) -> None:
+    """Replace a flat square `matrix` by its LU factors, and put the order of the pivoted rows in `rows`.
+
+    The diagonal holds the reciprocals of U's. That of a singular row is 0.
+    """
+    for row in range(size):
+        rows[row] = row
+    for column in range(size):
+        pivot_row = column
+        for row in range(column + 1, size):
+            if abs(matrix[row * size + column]) > abs(matrix[pivot_row * size + column]):
+                pivot_row = row
+        if pivot_row != column:
+            rows[column], rows[pivot_row] = rows[pivot_row], rows[column]
+            for i in range(size):
+                here, there = column * size + i, pivot_row * size + i
+                matrix[there], matrix[here] = matrix[here], matrix[there]
+        pivot = matrix[column * size + column]
+        reciprocal = matrix[column * size + column] = 1.0 / pivot if pivot != 0.0 else 0.0
+        for row in range(column + 1, size):
+            factor = matrix[row * size + column] = matrix[row * size + column] * reciprocal
+            for i in range(column + 1, size):
+                matrix[row * size + i] -= factor * matrix[column * size + i]
+
+
+@inlined
+def solve(size: int, factors: Array, rows: Array, given: Array, found: Array) -> None:
+    """Fill in `found` so that matrix found = given, from the results of `factorise`."""
+    for row in range(size):
+        total = given[int(rows[row])]
+        for i in range(row):
+            total -= factors[row * size + i] * found[i]
+        found[row] = total
+    for row in range(size - 1, -1, -1):
+        total = found[row]
+        for i in range(size - 1, row, -1):
+            total -= factors[row * size + i] * found[i]
+        found[row] = total * factors[row * size + row]
 
 
 @core
@@ -54,7 +95,7 @@ def _at_rest(rates: Array) -> bool:
 
 
 def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
-    """The method for one right-hand side, with this many states, and totals that nothing depends on.
+    """Return the method for one right-hand side, with this many states, and totals that nothing reads.
 
     The Jacobian, residuals and errors are all in units of each state's tolerance.
     """
@@ -84,10 +125,6 @@ def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
         factorise(states, newton, newton[entries:])
 
     @core
-    def divide(newton: Array, given: Array, found: Array) -> None:
-        solve(states, newton, newton[entries:], given, found)
-
-    @core
     def solve_stage(
         model: Any,
         tolerance: Tolerances,
@@ -97,7 +134,7 @@ def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
         point: Array,
         rates: Array,
     ) -> int:
-        """Newton's method on point = base + weight rates(point), from a point whose rates are known."""
+        """Solve point = base + weight rates(point) by Newton's method, from a point with known rates."""
         residual, correction = scratch(states), scratch(states)
         bits, last_square = FAILED, math.inf
         for iteration in range(_ITERATIONS + 1):
@@ -110,7 +147,7 @@ def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
             too_slow = iteration > 1 and square > 0.5 * last_square
             if not square < math.inf or iteration == _ITERATIONS or too_slow:
                 break
-            divide(newton, residual, correction)
+            solve(states, newton, newton[entries:], residual, correction)
             for i in range(states):
                 point[i] += tolerance[i] * correction[i]
             bits, last_square = rates_at(model, point, rates), square
@@ -118,11 +155,11 @@ def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
 
     @core
     def step_error(tolerance: Tolerances, weight: float, newton: Array, first: Array, second: Array) -> float:
-        """The difference from a first-order step, with its stiff part damped as the method damps it."""
+        """Return the difference from a first-order step, with its stiff part damped as the method does."""
         difference, damped = scratch(states), scratch(states)
         for i in range(states):
             difference[i] = weight * (second[i] - first[i]) / tolerance[i]
-        divide(newton, difference, damped)
+        solve(states, newton, newton[entries:], difference, damped)
         largest = 0.0
         for i in range(states):
             largest = max(largest, abs(damped[i]))

@@ -19,7 +19,7 @@ _WIDTH = size_of(Four)
 
 @inlined
 def plus(one: Four, factor: float, other: Four) -> Four:
-    """one + factor other"""
+    """Return one + factor other."""
     return Four(
         one.a + factor * other.a, one.b + factor * other.b, one.c + factor * other.c, one.d + factor * other.d
     )
@@ -27,7 +27,7 @@ def plus(one: Four, factor: float, other: Four) -> Four:
 
 @inlined
 def _index(row: int, column: int) -> int:
-    """Of the term in z[row] z[column], for column <= row. That in z[row] alone is column -1."""
+    """Return where the term in z[row] z[column] is, for column <= row. z[row] alone has column -1."""
     return _WIDTH * (row * (row + 3) // 2 + 1 + column)
 
 
@@ -42,7 +42,7 @@ def samples_needed(variables: int) -> int:
 
 @inlined
 def change_at(z: Array, variables: int, values: Array, first: int) -> Four:
-    """From z = 0, by the coefficients that `values` holds from `first` on."""
+    """Return the change from z = 0, by the coefficients that `values` holds from `first` on."""
     total = ZERO
     for row in range(variables):
         if z[row] != 0.0:  # a variable that never moves costs nothing
@@ -53,19 +53,19 @@ def change_at(z: Array, variables: int, values: Array, first: int) -> Four:
     return total
 
 
-def fitter(sample: Callable[[Any, Array], Four], most: int) -> Callable[[Any, Array, Array, int], None]:
-    """For `sample(model, z)`, a function that stores the terms. A variable that is 0 in `used` gets none."""
+def fitter(sample: Callable[[Any, Array], Four], variables: int) -> Callable[[Any, Array, Array, int], None]:
+    """Return a function that fits `sample(model, z)`. A variable that is 0 in `used` gets no term."""
 
     @core
     def sample_at(model: Any, row: int, column: int, step: float) -> Four:
-        z = scratch(most)
+        z = scratch(variables)
         z[row] = z[column] = step
         return sample(model, z)
 
     @core
     def fit(model: Any, used: Array, values: Array, first: int) -> None:
         centre = sample_at(model, 0, 0, 0.0)
-        for row in range(most):
+        for row in range(variables):
             for column in range(row, -1, -1):
                 slope = bend = ZERO
                 if used[row] != 0.0 and used[column] != 0.0:

@@ -1,4 +1,11 @@
-"""The bits of every unit's `status` output, as plain integers for the core."""
+"""The bits of every unit's `status` output, as plain integers for the core and in words."""
+
+from typing import TYPE_CHECKING, Any
+
+from ldfmu.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 CORRELATION_RANGE = 1
 PROPERTY_RANGE = 2
@@ -41,17 +48,28 @@ MEANINGS = {
 }
 
 
-def describe_status(status: int) -> list[str]:
-    """The meaning of each bit that is set in a status.
+def describe_status(status: "ArrayLike") -> list[str]:
+    """Return the meaning of each bit that is set in a status, or in any of an array of them.
 
     Parameters
     ----------
-    status : int
-        The `status` of an FMU, of a component's result, or of a row of hourly.csv.
+    status : int or array_like
+        The `status` of an FMU, of a component's result, or of hourly.csv.
 
     Examples
     --------
     >>> ldfmu.describe_status(256 + 512)
     ['supply air is more humid than its set point', 'regeneration is held back by heat_available']
+    >>> ldfmu.describe_status([0, 256, 256])
+    ['supply air is more humid than its set point']
     """
-    return [meaning for bit, meaning in MEANINGS.items() if int(status) & bit]
+    import numpy as np  # here, since `ldfmu --help` imports this module
+
+    try:
+        values: Any = np.asarray(status, dtype=float)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if not (np.isfinite(values) & (values >= 0.0)).all():
+        raise InputError(f"status is {repr(status)[:60]}, but must be whole numbers from 0 up")
+    bits = int(np.bitwise_or.reduce(values.astype(np.int64).ravel()))
+    return [meaning for bit, meaning in MEANINGS.items() if bits & bit]

@@ -15,7 +15,7 @@ from ldfmu.properties.dispatch import NAMES, table_row
 CATALOGUE = {entry.name: entry for entry in sorted(ENTRIES, key=lambda entry: entry.form >= DIRECT)}
 # The core knows an entry by its index here.
 SELECTABLE = tuple(entry for entry in CATALOGUE.values() if entry.selectable)
-_MOST_LAWS = 3  # the most laws that one result is made of
+_MAX_LAWS = 3  # that one result is made of
 
 
 class Traits(NamedTuple):
@@ -35,13 +35,13 @@ def _traits(entry: Entry) -> Traits:
 
 
 def _rows(entry: Entry, mode: str) -> list[list[float]]:
-    """The laws that serve in this mode; a row of NaN stands for one that is missing or withheld."""
+    """Return the laws that serve in this mode. A row of NaN stands for one that is missing or withheld."""
     laws = entry.laws(mode)
     if not laws and entry.form < DIRECT:
         # A coefficient does not depend on the direction of transfer as an effectiveness does.
         laws = entry.laws(DRYING if mode == REGENERATING else REGENERATING)
     missing = [math.nan] + [0.0] * (2 * GROUPS)
-    return [missing if law.withheld else law.row() for law in laws] + [missing] * (_MOST_LAWS - len(laws))
+    return [missing if law.withheld else law.row() for law in laws] + [missing] * (_MAX_LAWS - len(laws))
 
 
 def _bounds(entry: Entry) -> list[tuple[float, float]]:
@@ -50,17 +50,11 @@ def _bounds(entry: Entry) -> list[tuple[float, float]]:
     return [(low - 1e-9, high + 1e-9) for low, high in spans]
 
 
-def _desiccants_in_range(entry: Entry, mode: str) -> list[bool]:
-    return [False, *(bool(entry.laws(mode)) and name in (entry.desiccants or NAMES) for name in NAMES)]
-
-
 _TRAITS_SIZE = len(Traits._fields)
 _TRAITS = np.array([_traits(entry) for entry in SELECTABLE], dtype=float).ravel()
 _LAWS = np.array([[_rows(entry, mode) for mode in BOTH_WAYS] for entry in SELECTABLE])
 _BOUNDS = np.array([_bounds(entry) for entry in SELECTABLE])
-_DESICCANTS_IN_RANGE = np.array(
-    [[_desiccants_in_range(entry, mode) for mode in BOTH_WAYS] for entry in SELECTABLE], dtype=float
-)
+_HAS_MODE = np.array([[bool(entry.laws(mode)) for mode in BOTH_WAYS] for entry in SELECTABLE], dtype=float)
 _MADE_FOR = np.array(
     [[False, *(name in (entry.desiccants or NAMES) for name in NAMES)] for entry in SELECTABLE], dtype=float
 )
@@ -73,7 +67,7 @@ def traits_of(index: int) -> Traits:
 
 @core
 def logarithms(index: int, mode: int, groups: Array) -> tuple[float, float, float]:
-    """Of an entry's laws, for drying (mode 0) or regeneration (1); NaN for one that cannot be had."""
+    """Return the logarithms of an entry's laws for drying (mode 0) or regeneration (1), or else NaN."""
     laws = _LAWS[index, mode]
     return log_of(laws[0], groups), log_of(laws[1], groups), log_of(laws[2], groups)
 
@@ -85,8 +79,8 @@ def made_for(index: int, desiccant: float) -> bool:
 
 @core
 def covers(index: int, mode: int, desiccant: float, groups: Array) -> bool:
-    """Whether the entry was made for this mode, this desiccant and these conditions."""
-    inside = _DESICCANTS_IN_RANGE[index, mode, table_row(desiccant)] != 0.0
+    """Return whether the entry was made for this mode, this desiccant and these conditions."""
+    inside = _HAS_MODE[index, mode] != 0.0 and made_for(index, desiccant)
     for i in range(GROUPS):
         if groups[i] < _BOUNDS[index, i, 0] or groups[i] > _BOUNDS[index, i, 1]:
             inside = False

@@ -13,7 +13,7 @@ EFFECTIVENESS_MODELS = ("fitted", *(entry.name for entry in SELECTABLE if entry.
 
 
 class Correlations(NamedTuple):
-    """Described in components/correlation_parameters.py."""
+    """A contactor's choice of correlation and its constants, which its variable table describes."""
 
     mass_transfer: float
     packing_size: float

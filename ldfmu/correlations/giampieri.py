@@ -25,49 +25,30 @@ class Conditions(NamedTuple):
     wetted_fraction: float
 
 
-DEHUMIDIFICATION_RANGE = (
-    Conditions(
-        flow_ratio=0.565,
-        air_T=294.85,
-        solution_T=282.65,
-        air_w=0.0108,
-        equilibrium_w=0.0033,
-        contact_time=0.15,
-        specific_area=396.0,
-        wetted_fraction=0.145,
-    ),
-    Conditions(
-        flow_ratio=14.14,
-        air_T=312.15,
-        solution_T=305.32,
-        air_w=0.0318,
-        equilibrium_w=0.011,
-        contact_time=1.3,
-        specific_area=650.0,
-        wetted_fraction=0.502,
-    ),
+def _range(**spans: tuple[float, float]) -> tuple[Conditions, ...]:
+    """Return the lowest and the highest conditions."""
+    return tuple(Conditions(**{name: span[end] for name, span in spans.items()}) for end in (0, 1))
+
+
+DEHUMIDIFICATION_RANGE = _range(
+    flow_ratio=(0.565, 14.14),
+    air_T=(294.85, 312.15),
+    solution_T=(282.65, 305.32),
+    air_w=(0.0108, 0.0318),
+    equilibrium_w=(0.0033, 0.011),
+    contact_time=(0.15, 1.3),
+    specific_area=(396.0, 650.0),
+    wetted_fraction=(0.145, 0.502),
 )
-REGENERATION_RANGE = (
-    Conditions(
-        flow_ratio=0.647,
-        air_T=290.05,
-        solution_T=306.65,
-        air_w=0.0107,
-        equilibrium_w=0.0164,
-        contact_time=0.435,
-        specific_area=396.0,
-        wetted_fraction=0.286,
-    ),
-    Conditions(
-        flow_ratio=5.43,
-        air_T=319.87,
-        solution_T=331.65,
-        air_w=0.0213,
-        equilibrium_w=0.0543,
-        contact_time=1.272,
-        specific_area=460.0,
-        wetted_fraction=0.463,
-    ),
+REGENERATION_RANGE = _range(
+    flow_ratio=(0.647, 5.43),
+    air_T=(290.05, 319.87),
+    solution_T=(306.65, 331.65),
+    air_w=(0.0107, 0.0213),
+    equilibrium_w=(0.0164, 0.0543),
+    contact_time=(0.435, 1.272),
+    specific_area=(396.0, 460.0),
+    wetted_fraction=(0.286, 0.463),
 )
 _NO_SQUARES = (0.0,) * 6
 DEHUMIDIFICATION = (
@@ -82,7 +63,7 @@ REGENERATION = (
 
 @core
 def effectivenesses(predictors: Predictors, regenerating: bool) -> tuple[float, float]:
-    """Of moisture and of enthalpy. Neither is sure to lie between 0 and 1."""
+    """Return the moisture and the enthalpy effectiveness by eq. 15. They need not lie from 0 to 1."""
     of_moisture, of_enthalpy = REGENERATION if regenerating else DEHUMIDIFICATION
     return (
         effectiveness(float(LOGARITHMIC), of_moisture, predictors),
@@ -92,6 +73,7 @@ def effectivenesses(predictors: Predictors, regenerating: bool) -> tuple[float, 
 
 @core
 def covers(conditions: Conditions, regenerating: bool) -> bool:
+    """Return whether the conditions lie within the ranges of the paper's Table 8."""
     lowest, highest = REGENERATION_RANGE if regenerating else DEHUMIDIFICATION_RANGE
     inside = True
     for i, value in enumerate(conditions):

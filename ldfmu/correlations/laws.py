@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -18,117 +18,76 @@ BOTH_WAYS = (DRYING, REGENERATING)
 class Groups(NamedTuple):
     """All that the equations and their ranges are written in, at the inlets. NaN where it is not known."""
 
-    m_a: float
-    m_s: float
-    m_w: float
-    G_a: float
-    G_s: float
-    V_a: float
-    V_ea: float
-    V_es: float
-    t_a: float
-    t_s: float
-    t_w: float
-    w_a: float
-    W_a: float
-    W_e: float
-    x: float
-    X: float
-    water: float
-    depression: float
-    rho_a: float
-    a: float
-    aZ: float
-    ad: float
-    dh: float
-    dw: float
-    m_ratio: float
-    G_ratio: float
-    t_ratio: float
-    h_ratio: float
-    w_ratio: float
-    x_ratio: float
-    sigma_ratio: float
-    G_ratio_sigma: float
-    aZ_sigma: float
-    Re_a: float
-    Re_s: float
-    Re_column: float
-    Sc_a: float
-    Sc_s: float
-    Re_G: float
-    Re_L: float
-    Fr_L: float
-    We_L: float
-    Nu: float
-    Le_n: float
-    c0: float
-    c1: float
+    m_a: Annotated[float, "kg/s", "air flow"]
+    m_s: Annotated[float, "kg/s", "solution flow"]
+    m_w: Annotated[float, "kg/s", "cooling or heating water flow"]
+    G_a: Annotated[float, "kg/(m2 s)", "air flow over the face area"]
+    G_s: Annotated[float, "kg/(m2 s)", "solution flow over the plan area"]
+    V_a: Annotated[float, "m/s", "superficial air velocity"]
+    V_ea: Annotated[
+        float, "m/s", "effective air velocity: V_a / (void fraction x sine of the corrugation angle)"
+    ]
+    V_es: Annotated[
+        float, "m/s", "effective solution velocity: the superficial one / (hold-up x the same sine)"
+    ]
+    t_a: Annotated[float, "degC", "air temperature"]
+    t_s: Annotated[float, "degC", "solution temperature"]
+    t_w: Annotated[float, "degC", "cooling or heating water temperature"]
+    w_a: Annotated[float, "g/kg", "air humidity ratio"]
+    W_a: Annotated[float, "kg/kg", "air humidity ratio"]
+    W_e: Annotated[float, "kg/kg", "humidity ratio in equilibrium with the solution"]
+    x: Annotated[float, "", "mass fraction of desiccant"]
+    X: Annotated[float, "%", "mass fraction of desiccant"]
+    water: Annotated[float, "", "1 - x"]
+    depression: Annotated[float, "", "1 - the solution's vapour pressure over that of water"]
+    rho_a: Annotated[float, "kg/m3", "air density"]
+    a: Annotated[float, "m2/m3", "specific area"]
+    aZ: Annotated[float, "", "a x the length of the air's path"]
+    ad: Annotated[
+        float, "", "a x d; d is 4 x void fraction / a, or for random packing `packing_size` if given"
+    ]
+    dh: Annotated[float, "kJ/kg", "air enthalpy less that in equilibrium with the solution"]
+    dw: Annotated[float, "g/kg", "air humidity ratio less that in equilibrium with the solution"]
+    m_ratio: Annotated[float, "", "m_s / m_a"]
+    G_ratio: Annotated[float, "", "G_s / G_a"]
+    t_ratio: Annotated[float, "", "t_a / t_s"]
+    h_ratio: Annotated[float, "", "air enthalpy over that in equilibrium with the solution"]
+    w_ratio: Annotated[float, "", "W_a / W_e"]
+    x_ratio: Annotated[float, "", "x over the fraction that would be in equilibrium with the air at t_s"]
+    sigma_ratio: Annotated[float, "", "the solution's surface tension over `critical_surface_tension`"]
+    G_ratio_sigma: Annotated[float, "", "G_ratio to the power of sigma_ratio"]
+    aZ_sigma: Annotated[float, "", "aZ to the power of sigma_ratio"]
+    Re_a: Annotated[float, "", "Reynolds number of the air, from G_a and d"]
+    Re_s: Annotated[float, "", "Reynolds number of the solution, from G_s and d"]
+    Re_column: Annotated[float, "", "Reynolds number of the air, from G_a and `column_diameter`"]
+    Sc_a: Annotated[float, "", "Schmidt number of the air"]
+    Sc_s: Annotated[float, "", "Schmidt number of the solution"]
+    Re_G: Annotated[float, "", "Reynolds number of the air, from G_a and 1/a"]
+    Re_L: Annotated[float, "", "Reynolds number of the solution, from G_s and 1/a"]
+    Fr_L: Annotated[float, "", "Froude number of the solution, from G_s and 1/a"]
+    We_L: Annotated[float, "", "Weber number of the solution, from G_s and 1/a"]
+    Nu: Annotated[float, "", "the parameter `nusselt`, on d"]
+    Le_n: Annotated[float, "", "thermal over mass diffusivity of the air, to the power of `analogy_exponent`"]
+    c0: Annotated[float, "", "the parameter `liu_c0`"]
+    c1: Annotated[float, "", "the parameter `liu_c1`"]
 
 
 GROUPS = len(Groups._fields)
 # The unit and the meaning of each group.
-SYMBOLS = {
-    "m_a": ("kg/s", "air flow"),
-    "m_s": ("kg/s", "solution flow"),
-    "m_w": ("kg/s", "cooling or heating water flow"),
-    "G_a": ("kg/(m2 s)", "air flow over the face area"),
-    "G_s": ("kg/(m2 s)", "solution flow over the plan area"),
-    "V_a": ("m/s", "superficial air velocity"),
-    "V_ea": ("m/s", "effective air velocity: V_a / (void fraction x sine of the corrugation angle)"),
-    "V_es": ("m/s", "effective solution velocity: the superficial one / (hold-up x the same sine)"),
-    "t_a": ("degC", "air temperature"),
-    "t_s": ("degC", "solution temperature"),
-    "t_w": ("degC", "cooling or heating water temperature"),
-    "w_a": ("g/kg", "air humidity ratio"),
-    "W_a": ("kg/kg", "air humidity ratio"),
-    "W_e": ("kg/kg", "humidity ratio in equilibrium with the solution"),
-    "x": ("", "mass fraction of desiccant"),
-    "X": ("%", "mass fraction of desiccant"),
-    "water": ("", "1 - x"),
-    "depression": ("", "1 - the solution's vapour pressure over that of water"),
-    "rho_a": ("kg/m3", "air density"),
-    "a": ("m2/m3", "specific area"),
-    "aZ": ("", "a x the length of the air's path"),
-    "ad": ("", "a x d; d is 4 x void fraction / a, or for random packing `packing_size` if given"),
-    "dh": ("kJ/kg", "air enthalpy less that in equilibrium with the solution"),
-    "dw": ("g/kg", "air humidity ratio less that in equilibrium with the solution"),
-    "m_ratio": ("", "m_s / m_a"),
-    "G_ratio": ("", "G_s / G_a"),
-    "t_ratio": ("", "t_a / t_s"),
-    "h_ratio": ("", "air enthalpy over that in equilibrium with the solution"),
-    "w_ratio": ("", "W_a / W_e"),
-    "x_ratio": ("", "x over the fraction that would be in equilibrium with the air at t_s"),
-    "sigma_ratio": ("", "the solution's surface tension over `critical_surface_tension`"),
-    "G_ratio_sigma": ("", "G_ratio to the power of sigma_ratio"),
-    "aZ_sigma": ("", "aZ to the power of sigma_ratio"),
-    "Re_a": ("", "Reynolds number of the air, from G_a and d"),
-    "Re_s": ("", "Reynolds number of the solution, from G_s and d"),
-    "Re_column": ("", "Reynolds number of the air, from G_a and `column_diameter`"),
-    "Sc_a": ("", "Schmidt number of the air"),
-    "Sc_s": ("", "Schmidt number of the solution"),
-    "Re_G": ("", "Reynolds number of the air, from G_a and 1/a"),
-    "Re_L": ("", "Reynolds number of the solution, from G_s and 1/a"),
-    "Fr_L": ("", "Froude number of the solution, from G_s and 1/a"),
-    "We_L": ("", "Weber number of the solution, from G_s and 1/a"),
-    "Nu": ("", "the parameter `nusselt`, on d"),
-    "Le_n": ("", "thermal over mass diffusivity of the air, to the power of `analogy_exponent`"),
-    "c0": ("", "the parameter `liu_c0`"),
-    "c1": ("", "the parameter `liu_c1`"),
-}
+SYMBOLS = {name: kind.__metadata__ for name, kind in Groups.__annotations__.items()}
 # A power's base is held above this, so that air at or below 0 degC gives a finite result.
-_LEAST_BASE = 1e-12
+_MIN_BASE = 1e-12
 _LARGEST_LOGARITHM = 200.0
 
 
 @core
 def log_of(row: Array, groups: Array) -> float:
-    """The logarithm of the law that is stored in `row`; NaN if it uses a group that is not known."""
+    """Return the logarithm of the law that is stored in `row`, or NaN if it uses an unknown group."""
     total = row[0]
     for i in range(GROUPS):
         power, rate, group = row[1 + i], row[1 + GROUPS + i], groups[i]
         if power != 0.0:
-            total += power * math.log(_LEAST_BASE if group < _LEAST_BASE else group)
+            total += power * math.log(_MIN_BASE if group < _MIN_BASE else group)
         if rate != 0.0:
             total += rate * group
     return _LARGEST_LOGARITHM if total > _LARGEST_LOGARITHM else total

@@ -51,7 +51,7 @@ class Coefficients(NamedTuple):
 
 
 class Fitted(NamedTuple):
-    """Described in components/correlation_parameters.py."""
+    """A regression from `ldfmu fit`. The unit's variable table describes each field."""
 
     format: float
     mode: float
@@ -65,7 +65,7 @@ class Fitted(NamedTuple):
 
 @core
 def transformed(form: float, predictor: Any) -> Any:
-    """What the form multiplies a predictor's coefficient by."""
+    """Return what the form multiplies a predictor's coefficient by."""
     if form == INVERSE:
         return 1.0 / predictor
     if form == ROOT:
@@ -77,7 +77,7 @@ def transformed(form: float, predictor: Any) -> Any:
 
 @core
 def effectiveness(form: float, c: Any, predictors: Any) -> Any:
-    """The form's value, which need not lie between 0 and 1."""
+    """Return the effectiveness by one form with coefficients c. It need not lie from 0 to 1."""
     total = 0.0
     for i in range(PREDICTORS):
         total += c[1 + i] * transformed(form, predictors[i])
@@ -96,7 +96,7 @@ def effectiveness(form: float, c: Any, predictors: Any) -> Any:
 
 @core
 def range_weight(lowest: Predictors, highest: Predictors, predictors: Predictors) -> tuple[float, bool]:
-    """1 in and just around the fitted range, 0 from half its width beyond it; and whether it is inside."""
+    """Return a weight that falls from 1 to 0 half a width beyond the fitted range, and if it is inside."""
     farthest = 0.0
     for i in range(PREDICTORS):
         low, high = math.log(max(lowest[i], 1e-300)), math.log(max(highest[i], 1e-300))

@@ -44,7 +44,7 @@ class Activity(NamedTuple):
 
 
 class Departure(NamedTuple):
-    """Of a property from water's: the sum of cij v^i t^j, where v is x over the highest x.
+    """How far a property is from water's: the sum of cij v^i t^j, where v is x over the highest x.
 
     It is the logarithm of their ratio, with t = REFERENCE_T/T - 1. For the specific heat, which has to be
     integrated, it is the ratio less 1, with t = T/REFERENCE_T - 1.
@@ -70,7 +70,7 @@ class Knots(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """Described in variables/custom_desiccant.py."""
+    """All that is fitted to a user's table. variables/custom_desiccant.py describes each field."""
 
     format: float
     estimated: float
@@ -110,12 +110,12 @@ class Custom(float):
 
 
 def desiccant_in(values: Array, index: int, first: int) -> float:
-    """The desiccant of a unit's array: its number is at `index`, and its coefficients begin at `first`."""
+    """Return the desiccant whose number is at `index` of an array, and its coefficients from `first`."""
     return Custom(values[index], values[first : first + SIZE]) if values[first] else values[index]
 
 
 def enumerated(desiccant: float) -> float:
-    """The desiccant's number in the enumeration."""
+    """Return the desiccant's number in the enumeration."""
     return desiccant
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ _DILUTION_TERMS = ((2,), (3,), (2, 3), (2, 3, 4))  # the powers in G
 _G_RANGE = (-1.0, 8.0)  # a heat of dilution from -140 to 1100 kJ/kg
 _SPECIFIC_HEAT_RANGE = (800.0, 5500.0)  # J/(kg K)
 # K per unit of x. The first piece also stands for all weaker solutions, so it must not be flat.
-_LEAST_FIRST_SLOPE, _LEAST_SLOPE = 100.0, 10.0
+_MIN_FIRST_SLOPE, _MIN_SLOPE = 100.0, 10.0
 _USUAL_ACTIVITY, _USUAL_T, _USUALLY_LIQUID_T = 0.28, 303.15, 283.15  # that of 36 % LiCl; K; K
 
 OF_WATER: dict[str, Callable[[float], float]] = {
@@ -57,17 +57,17 @@ class Series(NamedTuple):
 
     @property
     def concentrations(self) -> int:
-        """How many there are, to half a percent, besides water."""
+        """Return how many concentrations there are, to half a percent, besides water."""
         return len(set(np.round(200.0 * self.x).tolist()) - {0.0})
 
 
 class _Problem(NamedTuple):
-    """Least squares of `columns @ c - target`, subject to `constraints @ c >= least`."""
+    """Least squares of `columns @ c - target`, subject to `constraints @ c >= minimum`."""
 
     columns: Array
     target: Array
     constraints: Array
-    least: Array
+    minimum: Array
 
     def with_terms(self, terms: list[int]) -> "_Problem":
         return self._replace(columns=self.columns[:, terms], constraints=self.constraints[:, terms])
@@ -76,11 +76,11 @@ class _Problem(NamedTuple):
         return float(np.sum((self.columns @ c - self.target) ** 2))
 
     def solve(self) -> Array:
-        """As a least-distance problem, whose dual is non-negative least squares (Lawson and Hanson, 1974)."""
+        """Solve it as a least-distance problem, by non-negative least squares (Lawson and Hanson, 1974)."""
         left, singular, right = np.linalg.svd(self.columns, full_matrices=False)
         whitening = right.T / np.maximum(singular, 1e-9 * singular[0])
         free = whitening @ (left.T @ self.target)
-        shortfall = self.least - self.constraints @ free
+        shortfall = self.minimum - self.constraints @ free
         if (shortfall <= 0.0).all():
             return free
         from scipy.optimize import nnls
@@ -92,11 +92,11 @@ class _Problem(NamedTuple):
         return free - whitening @ residual[:-1] / min(residual[-1], -1e-300)
 
 
-def _best(candidates: Iterable[tuple[Any, _Problem, list[int]]]) -> tuple[Any, Array]:
-    """The label and the coefficients of the candidate whose terms best earn their place (Schwarz's rule).
+_Candidate = tuple[Any, _Problem, list[int]]  # a label, a problem, and its terms that may differ from 0
 
-    Each is a label, a problem, and those of its terms that may differ from 0.
-    """
+
+def _best(candidates: Iterable[_Candidate]) -> tuple[Any, Array]:
+    """Return the label and coefficients of the candidate whose terms earn their place (Schwarz's rule)."""
     listed = [(label, problem, terms, problem.with_terms(terms)) for label, problem, terms in candidates]
     count = len(listed[0][1].target)
     unconstrained = [
@@ -112,14 +112,14 @@ def _best(candidates: Iterable[tuple[Any, _Problem, list[int]]]) -> tuple[Any, A
         label, problem, terms, part = listed[index]
         c = np.zeros(problem.columns.shape[1])
         c[terms] = part.solve()
-        feasible = (problem.constraints @ c >= problem.least - 1e-7).all()
+        feasible = (problem.constraints @ c >= problem.minimum - 1e-7).all()
         if feasible and (score := problem.misfit(c) + penalties[index]) < best[0]:
             best = score, label, c
     return best[1:]
 
 
 def _activity_problem(series: Series, molar_mass: float) -> _Problem:
-    """In f1 to f5 and g2 to g4."""
+    """Return the problem of fitting the water activity, whose unknowns are f1 to f5 and g2 to g4."""
     y: Any = water.mole_fraction(series.x, molar_mass)  # type: ignore[arg-type]
     u, t = y[:, None] / y.max(), (REFERENCE_T / series.T - 1.0)[:, None]
     of_f, of_g, grid = np.arange(1, 6), np.arange(2, 5), np.linspace(0.0, 1.0, 41)[:, None]
@@ -128,18 +128,18 @@ def _activity_problem(series: Series, molar_mass: float) -> _Problem:
         np.hstack([of_f * grid ** (of_f - 1), of_g * grid ** (of_g - 1) * (REFERENCE_T / T - 1.0)])
         for T in (solution.COLDEST, solution.HOTTEST)
     ]
-    least_slope = -0.8 * y.max() / (1.0 - y.max() * grid[:, 0])
+    min_slope = -0.8 * y.max() / (1.0 - y.max() * grid[:, 0])
     G = np.hstack([0.0 * grid**of_f, grid**of_g])[4::4]
     return _Problem(
         columns=np.hstack([u**of_f, t * u**of_g]),
         target=np.log((1.0 - y) / series.values),
         constraints=np.vstack([*slopes, G, -G]),
-        least=np.concatenate([least_slope, least_slope, [_G_RANGE[0]] * len(G), [-_G_RANGE[1]] * len(G)]),
+        minimum=np.concatenate([min_slope, min_slope, [_G_RANGE[0]] * len(G), [-_G_RANGE[1]] * len(G)]),
     )
 
 
 def _fit_activity(series: Series) -> Activity:
-    def candidates() -> Iterator[tuple[float, _Problem, list[int]]]:
+    def candidates() -> Iterator[_Candidate]:
         for molar_mass in _APPARENT_MOLAR_MASSES:
             problem = _activity_problem(series, molar_mass)
             for count, powers in product(range(1, 6), _DILUTION_TERMS):
@@ -165,14 +165,14 @@ def _departure_problem(name: str, series: Series, highest_x: float) -> _Problem:
     if name == "specific_heat":
         low, high = np.array(_SPECIFIC_HEAT_RANGE) / water.SPECIFIC_HEAT - 1.0
         relative = columns(series.T, series.x) / ratio[:, None]
-        least = np.repeat([low, -high], len(T))
-        return _Problem(relative, 1.0 - 1.0 / ratio, np.vstack([at_grid, -at_grid]), least)
+        minimum = np.repeat([low, -high], len(T))
+        return _Problem(relative, 1.0 - 1.0 / ratio, np.vstack([at_grid, -at_grid]), minimum)
     with_T, with_x = _TRENDS.get(name, (0.0, 0.0))
     by_T = with_T * (columns(T + 0.01, x) - at_grid) / 0.01
-    least_by_T = -0.8 * with_T * np.log(of_water(T + 0.01) / of_water(T)) / 0.01  # a fifth of water's remains
+    min_by_T = -0.8 * with_T * np.log(of_water(T + 0.01) / of_water(T)) / 0.01  # a fifth of water's remains
     by_x = with_x * (columns(T, x + 1e-4) - at_grid) / 1e-4
-    least = np.concatenate([least_by_T, np.full(len(T), 0.05 * with_x)])
-    return _Problem(columns(series.T, series.x), np.log(ratio), np.vstack([by_T, by_x]), least)
+    minimum = np.concatenate([min_by_T, np.full(len(T), 0.05 * with_x)])
+    return _Problem(columns(series.T, series.x), np.log(ratio), np.vstack([by_T, by_x]), minimum)
 
 
 def _fit_departure(name: str, series: Series, highest_x: float) -> Departure:
@@ -188,33 +188,31 @@ def _fit_departure(name: str, series: Series, highest_x: float) -> Departure:
     return Departure(*_best((None, problem, terms) for terms in choices if len(terms) <= len(series.x))[1])
 
 
-def _line_candidates(line: Series) -> Iterator[tuple[tuple[Array, Array], _Problem, list[int]]]:
-    """Polynomials, for a line of one hydrate, and polylines, for one with kinks.
+def _line_candidates(line: Series) -> Iterator[_Candidate]:
+    """Yield polynomials, for a crystallisation line of one hydrate, and polylines, for one with kinks.
 
     Each has the x of its knots, and the matrix that gives their T from its coefficients.
     """
 
-    def candidate(
-        columns: Array, knots: Array, to_T: Array
-    ) -> tuple[tuple[Array, Array], _Problem, list[int]]:
-        least = np.diff(knots) * [_LEAST_FIRST_SLOPE, *[_LEAST_SLOPE] * (len(knots) - 2)]
-        problem = _Problem(columns / REFERENCE_T, line.values / REFERENCE_T, np.diff(to_T, axis=0), least)
+    def candidate(columns: Array, knots: Array, to_T: Array) -> _Candidate:
+        minimum = np.diff(knots) * [_MIN_FIRST_SLOPE, *[_MIN_SLOPE] * (len(knots) - 2)]
+        problem = _Problem(columns / REFERENCE_T, line.values / REFERENCE_T, np.diff(to_T, axis=0), minimum)
         return (knots, to_T), problem, [*range(columns.shape[1])]
 
-    points, most = np.unique(line.x), len(Knots._fields)
+    points, max_knots = np.unique(line.x), len(Knots._fields)
     # Closer together at the strong end, where the controls meet the line.
-    spread, position = np.linspace(0.0, 1.0, most) ** 0.7, (line.x - points[0]) / np.ptp(points)
+    spread, position = np.linspace(0.0, 1.0, max_knots) ** 0.7, (line.x - points[0]) / np.ptp(points)
     for count in range(2, min(len(points), 4) + 1):
         yield candidate(
             np.vander(position, count), points[0] + spread * np.ptp(points), np.vander(spread, count)
         )
-    for count in range(5, min(len(points), most) + 1):
+    for count in range(5, min(len(points), max_knots) + 1):
         knots, each = points[np.linspace(0, len(points) - 1, count).round().astype(int)], np.eye(count)
         yield candidate(np.column_stack([np.interp(line.x, knots, row) for row in each]), knots, each)
 
 
 def _fit_line(line: Series | None) -> tuple[Knots, Knots]:
-    """The x and the T of the knots of a rising line."""
+    """Return the x and the T of the knots of a rising crystallisation line."""
     found = np.zeros((2, len(Knots._fields)))
     if line is not None:
         (knots, to_T), c = _best(_line_candidates(line))
@@ -230,23 +228,22 @@ def _as_desiccant(coefficients: Coefficients) -> Custom:
 
 
 def _usual_x(desiccant: Custom) -> float:
-    """The weakest charge that dries as LiCl's usual one does, or else the strongest with room to spare."""
+    """Return the weakest charge that dries as LiCl's usual one does, or the strongest with room to spare."""
     low, high = desiccant.coefficients.lowest_x, desiccant.coefficients.highest_x
     margin = min(0.03, 0.25 * (high - low))
     fractions = np.linspace(low + margin, high - margin, 61).round(3).tolist()
-    for x, next_x in zip(fractions, fractions[1:], strict=False):  # noqa: RUF007
-        dries = custom.vapour_pressure(desiccant, _USUAL_T, x) < _USUAL_ACTIVITY * water.vapour_pressure(
-            _USUAL_T
-        )
+    drying_pressure = _USUAL_ACTIVITY * water.vapour_pressure(_USUAL_T)
+    for x, next_x in pairwise(fractions):
+        dries = custom.vapour_pressure(desiccant, _USUAL_T, x) < drying_pressure
         if dries or custom.crystallisation_temperature(desiccant, next_x) > _USUALLY_LIQUID_T:
             return x
     return fractions[-1]
 
 
 def fit_desiccant(data: Mapping[str, Series]) -> Custom:
-    """From `water_activity` and the keys of OF_WATER, and the solute's `crystallisation_temperature`.
+    """Fit a desiccant to its `water_activity`, its `crystallisation_temperature` and the keys of OF_WATER.
 
-    That, conductivity and diffusivity may be missing. case/desiccant_table.py says what each needs.
+    Crystallisation, conductivity and diffusivity may be missing. case/desiccant_table.py checks the rest.
     """
     activity = data["water_activity"]
     highest_x = activity.x.max()
@@ -276,7 +273,7 @@ def fit_desiccant(data: Mapping[str, Series]) -> Custom:
 
 
 def fitted_values(desiccant: float, name: str, T: Array, x: Array) -> Array:
-    """A property by the forms themselves, which solution.py would cut off at the table's range."""
+    """Return a property by the fitted forms themselves, which solution.py cuts off at the table's range."""
     if name == "crystallisation_temperature":
         return np.array([custom.solute_line(desiccant, each) for each in x])
     if name == "water_activity":

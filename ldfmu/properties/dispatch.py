@@ -8,26 +8,26 @@ from typing import Any
 
 from ldfmu.core.jit import core, inlined
 from ldfmu.properties.custom_data import enumerated
-from ldfmu.properties.desiccants import DESICCANTS
+from ldfmu.properties.desiccants import DESICCANTS, Desiccant
 
 NAMES = tuple(record.name for record in DESICCANTS)
 _COUNT = len(NAMES)
 
 
 def number_of(name: str) -> int:
-    """The value of the `desiccant` enumeration, which counts from 1."""
+    """Return a desiccant's value in the `desiccant` enumeration, which counts from 1."""
     return NAMES.index(name) + 1
 
 
 @inlined
 def table_row(desiccant: float) -> int:
-    """The row in a table by desiccant, whose row 0 is for any number that is not a desiccant's."""
+    """Return the row in a table by desiccant. Row 0 is for any number that is not a desiccant's."""
     number = enumerated(desiccant)
     return int(number) if 1.0 <= number <= _COUNT and number == int(number) else 0
 
 
 def is_one_of(names: Collection[str]) -> Callable[[float], bool]:
-    """A compiled test of whether a desiccant's number belongs to one of these names."""
+    """Return a compiled test of whether a desiccant's number belongs to one of these names."""
     numbers = tuple(float(number_of(name)) for name in names)
 
     @core
@@ -38,7 +38,7 @@ def is_one_of(names: Collection[str]) -> Callable[[float], bool]:
 
 
 def by_desiccant(field: str, default: Any) -> Callable[..., Any]:
-    """A compiled function of (desiccant, *state) that calls `field` of that desiccant's record on the state.
+    """Return a compiled function of (desiccant, *state) that calls `field` of that desiccant's record.
 
     It gives `default` if the record has no such function, or if no desiccant has that number.
     """
@@ -49,26 +49,18 @@ def by_desiccant(field: str, default: Any) -> Callable[..., Any]:
 
     for record in reversed(DESICCANTS):
         if function := getattr(record, field):
-            branch = _branch_with_coefficients if record.has_coefficients else _branch
-            chain = branch(number_of(record.name), function, chain)
+            chain = _branch(record, function, chain)
     return chain
 
 
-def _branch(number: int, function: Callable[..., Any], otherwise: Callable[..., Any]) -> Callable[..., Any]:
+def _branch(record: Desiccant, function: Callable[..., Any], otherwise: Callable[..., Any]) -> Any:
+    """Return one link of the chain, which calls `function` for this desiccant and else `otherwise`."""
+    number, has_coefficients = number_of(record.name), record.has_coefficients
+
     @inlined
     def branch(desiccant: float, *state: float) -> Any:
-        return function(*state) if enumerated(desiccant) == number else otherwise(desiccant, *state)
-
-    return branch
-
-
-def _branch_with_coefficients(
-    number: int, function: Callable[..., Any], otherwise: Callable[..., Any]
-) -> Callable[..., Any]:
-    @inlined
-    def branch(desiccant: float, *state: float) -> Any:
-        return (
-            function(desiccant, *state) if enumerated(desiccant) == number else otherwise(desiccant, *state)
-        )
+        if enumerated(desiccant) != number:
+            return otherwise(desiccant, *state)
+        return function(desiccant, *state) if has_coefficients else function(*state)
 
     return branch

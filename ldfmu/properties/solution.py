@@ -14,9 +14,8 @@ from ldfmu.core.numerics import clip
 from ldfmu.properties import dispatch
 from ldfmu.properties.custom_data import enumerated
 from ldfmu.properties.desiccants import DESICCANTS, custom
-from ldfmu.properties.desiccants.record import NO_SLOPES, Limits
+from ldfmu.properties.desiccants.record import NO_SLOPES, Limits, inverter
 from ldfmu.properties.dispatch import by_desiccant, is_one_of, table_row
-from ldfmu.properties.inversion import inverter
 
 NAMES = dispatch.NAMES  # of the `desiccant` enumeration, which counts from 1
 LICL = dispatch.number_of("LiCl")  # the default
@@ -32,13 +31,13 @@ COLDEST, HOTTEST, _WEAKEST = 263.15, 430.0, 1e-6
 
 @inlined
 def limits(desiccant: float) -> Limits:
-    """The range of the desiccant's formulation, its usual charge and its molar mass."""
+    """Return the range of the desiccant's formulation, its usual charge and its molar mass."""
     return custom.limits(desiccant) if enumerated(desiccant) == CUSTOM else _LIMITS[table_row(desiccant)]
 
 
 @core
 def highest_input_x(desiccant: float) -> float:
-    """The strongest solution that is taken as an input.
+    """Return the mass fraction of the strongest solution that is taken as an input.
 
     A user's table may well end short of what a rig or a host feeds, so a quarter of its water may be gone.
     """
@@ -52,7 +51,7 @@ def _within_fit(desiccant: float, x: float) -> float:
 
 
 def _at_nearest_state(field: str) -> Callable[[float, float, float], float]:
-    """A property of the chosen desiccant, at the nearest state where its fit is well behaved."""
+    """Return a compiled property of any desiccant, taken at the nearest state where its fit behaves."""
     of_desiccant = by_desiccant(field, math.nan)
 
     @core
@@ -100,24 +99,14 @@ def enthalpy(desiccant: float, T: float, x: float) -> float:
     return h if edge == T else h + (T - edge) * specific_heat(desiccant, edge, x)
 
 
-@inlined
-def _enthalpy_of(liquid: tuple[float, float], T: float) -> float:
-    return enthalpy(liquid[0], T, liquid[1])
-
-
-@inlined
-def _specific_heat_of(liquid: tuple[float, float], T: float) -> float:
-    return specific_heat(liquid[0], T, liquid[1])
-
-
-_inverse_enthalpy = inverter(_enthalpy_of, _specific_heat_of)
+_inverse_enthalpy = inverter(enthalpy, specific_heat)
 
 
 @core
 def temperature(desiccant: float, h: float, x: float, guess: float) -> float:
-    """The inverse of `enthalpy`: T [K] at h [J/kg], from a guess [K]."""
+    """Return the temperature [K] at an enthalpy h [J/kg], starting from a guess [K]."""
     T = _own_temperature(desiccant, h, _within_fit(desiccant, x), guess)
-    return T if COLDEST <= T <= HOTTEST else _inverse_enthalpy((desiccant, x), h, guess)
+    return T if COLDEST <= T <= HOTTEST else _inverse_enthalpy((desiccant,), h, x, guess)
 
 
 @core
@@ -128,7 +117,7 @@ def surface_tension(desiccant: float, T: float, x: float) -> float:
 
 @core
 def state_status(desiccant: float, T: float, x: float) -> int:
-    """The status bits that a solution in this state raises."""
+    """Return the status bits that a solution in this state raises."""
     bits = 0
     valid = limits(desiccant)
     if not (valid.lowest_T <= T <= valid.highest_T and valid.lowest_x <= x <= valid.highest_x):

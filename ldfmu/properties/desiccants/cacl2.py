@@ -22,7 +22,7 @@ _VISCOSITY = (-0.16931, 0.81735, 0.57423, 0.39875)
 
 @core
 def vapour_pressure(T: float, x: float) -> float:
-    """Water vapour pressure [Pa]."""
+    """Return the water vapour pressure [Pa]. Conde (2004), 273-373 K."""
     a = 2.0 - (1.0 + (x / 0.31) ** 3.698) ** 0.6
     b = (1.0 + (x / 0.231) ** 4.584) ** 0.49 - 1.0
     at_25 = 1.0 - (1.0 + (x / 0.478) ** -5.2) ** -0.4 - 0.018 * math.exp(-((x - 0.1) ** 2) / 0.005)
@@ -31,7 +31,7 @@ def vapour_pressure(T: float, x: float) -> float:
 
 @core
 def density(T: float, x: float) -> float:
-    """Density [kg/m3]."""
+    """Return the density [kg/m3]. Conde (2004), 273-373 K."""
     return water.density(T) * polynomial((1.0, 0.836014, -0.4363, 0.105642), x / (1.0 - x))
 
 
@@ -44,14 +44,14 @@ _F2 = (0.0, 58.5225, -105.6343, 47.7948)
 
 @core
 def specific_heat(T: float, x: float) -> float:
-    """Specific heat [J/(kg K)]."""
+    """Return the specific heat [J/(kg K)]. Conde (2004), 273-373 K."""
     z = (T / 228.0 - 1.0) ** 0.02
     of_water = polynomial(_WATER, z) + _WATER_Z90 * z**90 + _WATER_Z400 * z**400
     return 1e3 * of_water * (1.0 - polynomial(_F1, x) * polynomial(_F2, z))
 
 
 def _integral_coefficients(coefficients: tuple[float, ...] | Array, shift: int = 0) -> tuple[float, ...]:
-    """Coefficients in z of the integral over s of z^shift times a polynomial in z, divided by s z^shift."""
+    """Integrate z^shift times a polynomial in z over s, and return its coefficients over s z^shift."""
     return tuple(float(c / (1.0 + 0.02 * (shift + power))) for power, c in enumerate(coefficients))
 
 
@@ -63,7 +63,7 @@ _HEAT_SALT_Z400 = _integral_coefficients(_F2, 400)
 
 @core
 def _heat_integrals(T: float) -> tuple[float, float]:
-    """Antiderivatives [J/kg] in T of cp_water and of cp_water f2."""
+    """Return the antiderivatives [J/kg] in T of cp_water and of cp_water f2."""
     s = T / 228.0 - 1.0
     z = s**0.02
     z90, z400 = _WATER_Z90 * z**90, _WATER_Z400 * s**8
@@ -77,7 +77,7 @@ def _heat_integrals(T: float) -> tuple[float, float]:
 
 
 def _mixing_integral() -> tuple[float, ...]:
-    """The integral from 0 to x of (heat of dilution)/x^2, which has no closed form, as a Chebyshev series."""
+    """Return a Chebyshev series for the integral from 0 to x of (heat of dilution)/x^2."""
 
     def integrand(x: Array) -> Array:
         shape = (1.0 + (x / (0.8 - x) / 0.855) ** -1.965) ** -2.265
@@ -95,7 +95,7 @@ _SALT_AT_MIXING_T = _heat_integrals(_MIXING_T)[1]
 
 @core
 def enthalpy(T: float, x: float) -> float:
-    """Enthalpy [J/kg]. Conde gives none: this integrates his heat of dilution at 25 degC and his cp."""
+    """Return the enthalpy [J/kg], as the integral of Conde's heat of dilution at 25 degC and of his cp."""
     position = 2.0 * x / _WIDEST_X - 1.0
     last, before = 0.0, 0.0
     for order in range(len(_MIXING) - 1, 0, -1):
@@ -107,7 +107,7 @@ def enthalpy(T: float, x: float) -> float:
 
 @core
 def viscosity(T: float, x: float) -> float:
-    """Dynamic viscosity [Pa s]. Conde's fit turns down at x = 0.54, so its logarithm runs on from 0.50."""
+    """Return the viscosity [Pa s]. Conde's fit turns down at x = 0.54, so its log runs on from 0.50."""
     fitted = conde.viscosity(_VISCOSITY, T, min(x, 0.50))
     if x <= 0.50:
         return fitted
@@ -116,19 +116,19 @@ def viscosity(T: float, x: float) -> float:
 
 @core
 def conductivity(T: float, x: float) -> float:
-    """Thermal conductivity [W/(m K)]."""
+    """Return the thermal conductivity [W/(m K)]. Conde (2004), 273-373 K."""
     return conde.conductivity(0.0059473, -0.0013988, 2.0 * x * density(T, x) / (1e3 * MOLAR_MASS), T, x)
 
 
 @core
 def diffusivity(T: float, x: float) -> float:
-    """Diffusivity [m2/s] of water in the solution."""
+    """Return the diffusivity [m2/s] of water in the solution. Conde (2004), 273-373 K."""
     return conde.diffusivity((0.55, -5.52, -0.56), T, x)
 
 
 @core
 def surface_tension(T: float, x: float) -> float:
-    """Surface tension [N/m]."""
+    """Return the surface tension [N/m]. Conde (2004), 273-373 K."""
     return conde.surface_tension((2.33067, -10.78779, 13.56611, 1.95017, -1.7799), T, x)
 
 
@@ -142,12 +142,13 @@ _SOLIDS = (
 
 @core
 def crystallisation_temperature(x: float) -> float:
-    """Temperature [K] below which salt or ice comes out."""
+    """Return the temperature [K] below which salt or ice comes out. Conde (2004)."""
     ice = 0.422088 - 0.066933 * x - 0.282395 * x * x - 355.514247 * x**7 * math.sqrt(x)
     return conde.crystallisation_temperature(ice, _SOLIDS, x)
 
 
-CACL2 = Desiccant(
+CACL2 = Desiccant.from_module(
+    globals(),
     name="CaCl2",
     price=0.5,
     is_salt=True,
@@ -159,13 +160,4 @@ CACL2 = Desiccant(
         usual_x=0.41,
         molar_mass=MOLAR_MASS,
     ),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
-    surface_tension=surface_tension,
 )

@@ -5,14 +5,14 @@ is theirs.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from ldfmu.core.jit import core, inlined
 from ldfmu.properties import water
 from ldfmu.properties.custom_data import REFERENCE_T, Coefficients, Departure, coefficients_of
 from ldfmu.properties.desiccants import estimates
-from ldfmu.properties.desiccants.record import Desiccant, Limits
-from ldfmu.properties.inversion import inverter
+from ldfmu.properties.desiccants.record import Desiccant, Limits, Property, inverter
 from ldfmu.properties.water import VAPOUR_GAS_CONSTANT, ZERO_CELSIUS
 
 
@@ -24,7 +24,7 @@ def limits(desiccant: float) -> Limits:
 
 @inlined
 def _activity_terms(c: Coefficients, T: float, x: float) -> tuple[float, float]:
-    """The water activity is the first times the exponential of the second."""
+    """Return the ideal water activity, and the logarithm of the true one's ratio to it."""
     a = c.activity
     y = water.mole_fraction(x, a.molar_mass)
     u = y / water.mole_fraction(c.highest_x, a.molar_mass)
@@ -34,7 +34,7 @@ def _activity_terms(c: Coefficients, T: float, x: float) -> tuple[float, float]:
 
 @core
 def vapour_pressure(desiccant: float, T: float, x: float) -> float:
-    """Water vapour pressure [Pa]."""
+    """Return the water vapour pressure [Pa], as fitted to the user's table."""
     ideal, excess = _activity_terms(coefficients_of(desiccant), T, x)
     return ideal * math.exp(excess) * water.vapour_pressure(T)
 
@@ -46,7 +46,7 @@ def departure(c: Departure, v: Any, t: Any) -> Any:
 
 @core
 def specific_heat(desiccant: float, T: float, x: float) -> float:
-    """Specific heat [J/(kg K)]."""
+    """Return the specific heat [J/(kg K)], as fitted to the user's table."""
     c = coefficients_of(desiccant)
     return water.SPECIFIC_HEAT * (1.0 + departure(c.specific_heat, x / c.highest_x, T / REFERENCE_T - 1.0))
 
@@ -65,55 +65,31 @@ def enthalpy(desiccant: float, T: float, x: float) -> float:
     return water.SPECIFIC_HEAT * (T - ZERO_CELSIUS + (T - REFERENCE_T) * departure(mean, v, t)) + x * mixing
 
 
-@inlined
-def _enthalpy_at(liquid: tuple[float, float], T: float) -> float:
-    return enthalpy(liquid[0], T, liquid[1])
-
-
-@inlined
-def _specific_heat_at(liquid: tuple[float, float], T: float) -> float:
-    return specific_heat(liquid[0], T, liquid[1])
-
-
-_inverse_enthalpy = inverter(_enthalpy_at, _specific_heat_at, 250.0, 440.0)
+_inverse_enthalpy = inverter(enthalpy, specific_heat, 250.0, 440.0)
 
 
 @core
 def temperature(desiccant: float, h: float, x: float, guess: float) -> float:
-    return _inverse_enthalpy((desiccant, x), h, guess)
+    """Return T [K] at an enthalpy h [J/kg], or NaN if the search leaves 250-440 K."""
+    return _inverse_enthalpy((desiccant,), h, x, guess)
 
 
-@inlined
-def _over_water(c: Departure, highest_x: float, T: float, x: float) -> float:
-    return math.exp(departure(c, x / highest_x, REFERENCE_T / T - 1.0))
+def _departing_from(of_water: Callable[[float], float], name: str) -> Property:
+    """Return a compiled property that is water's times the exponential of the `Departure` of this name."""
+    field = Coefficients._fields.index(name)
+
+    @core
+    def evaluate(desiccant: float, T: float, x: float) -> float:
+        c: Any = coefficients_of(desiccant)
+        return of_water(T) * math.exp(departure(c[field], x / c.highest_x, REFERENCE_T / T - 1.0))
+
+    return evaluate
 
 
-@core
-def density(desiccant: float, T: float, x: float) -> float:
-    """Density [kg/m3]."""
-    c = coefficients_of(desiccant)
-    return water.density(T) * _over_water(c.density, c.highest_x, T, x)
-
-
-@core
-def viscosity(desiccant: float, T: float, x: float) -> float:
-    """Dynamic viscosity [Pa s]."""
-    c = coefficients_of(desiccant)
-    return water.viscosity(T) * _over_water(c.viscosity, c.highest_x, T, x)
-
-
-@core
-def conductivity(desiccant: float, T: float, x: float) -> float:
-    """Thermal conductivity [W/(m K)]."""
-    c = coefficients_of(desiccant)
-    return water.conductivity(T) * _over_water(c.conductivity, c.highest_x, T, x)
-
-
-@core
-def diffusivity(desiccant: float, T: float, x: float) -> float:
-    """Diffusivity [m2/s] of water in the solution."""
-    c = coefficients_of(desiccant)
-    return water.self_diffusivity(T) * _over_water(c.diffusivity, c.highest_x, T, x)
+density = _departing_from(water.density, "density")  # kg/m3
+viscosity = _departing_from(water.viscosity, "viscosity")  # Pa s
+conductivity = _departing_from(water.conductivity, "conductivity")  # W/(m K)
+diffusivity = _departing_from(water.self_diffusivity, "diffusivity")  # m2/s, of water in the solution
 
 
 @core
@@ -138,19 +114,11 @@ def crystallisation_temperature(desiccant: float, x: float) -> float:
     return max(solute_line(desiccant, x), estimates.freezing_temperature(math.log(ideal) + excess))
 
 
-CUSTOM = Desiccant(
+CUSTOM = Desiccant.from_module(
+    globals(),
     name="custom",
     price=15.0,
     is_salt=True,
     has_coefficients=True,
     limits=Limits(*[math.nan] * len(Limits._fields)),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
-    temperature=temperature,
 )

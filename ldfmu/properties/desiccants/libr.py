@@ -19,7 +19,7 @@ MOLAR_MASS = 0.08685  # kg/mol
 
 
 def _series(*terms: tuple[int, int, int, float]) -> Callable[[float, float], float]:
-    """The paper's sum of a y^m (0.4 - y)^n w^t over terms (m, n, t, a), as a function of y and w."""
+    """Return the compiled sum of a y^m (0.4 - y)^n w^t over terms (m, n, t, a), as a function of y and w."""
     m, n, t, a = (np.array(column) for column in zip(*terms, strict=True))
 
     @core
@@ -60,13 +60,13 @@ _salt_enthalpy = _series(
 
 @core
 def vapour_pressure(T: float, x: float) -> float:
-    """Water vapour pressure [Pa]: that of liquid water, supercooled if need be, at a lower temperature."""
+    """Return the vapour pressure [Pa], as that of colder water. Patek and Klomfar (2006), 273-500 K."""
     return water.vapour_pressure(T - _boiling_point_rise(water.mole_fraction(x, MOLAR_MASS), T / CRITICAL_T))
 
 
 @core
 def enthalpy(T: float, x: float) -> float:
-    """Enthalpy [J/kg]."""
+    """Return the enthalpy [J/kg]. Patek and Klomfar (2006), 273-500 K."""
     y = water.mole_fraction(x, MOLAR_MASS)
     r = (1.0 - T / CRITICAL_T) ** (1.0 / 6.0)
     of_water = 1.0 - 0.437196 * r**2 + 0.303440 * r**4 - 1.29582 * r**5 - 0.176410 * r**21
@@ -82,7 +82,7 @@ def lowest_enthalpy_T(x: float) -> float:
 
 @core
 def specific_heat(T: float, x: float) -> float:
-    """Specific heat [J/(kg K)]. A fit of its own, so it differs slightly from the slope of `enthalpy`."""
+    """Return the specific heat [J/(kg K)]. Patek and Klomfar (2006) fit it apart from the enthalpy."""
     y = water.mole_fraction(x, MOLAR_MASS)
     u, r = 1.0 - T / CRITICAL_T, T / TRIPLE_T
     of_water = 1.38801 - 2.95318 * (u * r) ** 2 + 3.18721 * (u * r) ** 3 - 0.645473 * u**6 * r**5
@@ -93,7 +93,7 @@ def specific_heat(T: float, x: float) -> float:
 
 @core
 def density(T: float, x: float) -> float:
-    """Density [kg/m3]."""
+    """Return the density [kg/m3]. Patek and Klomfar (2006), 273-500 K."""
     y = water.mole_fraction(x, MOLAR_MASS)
     of_salt = water.CRITICAL_DENSITY * (1.746 + 4.709 * (T / CRITICAL_T) ** 6)
     molar = ((1.0 - y) * water.density(T) + y * of_salt) / water.MOLAR_MASS
@@ -149,7 +149,8 @@ def crystallisation_temperature(x: float) -> float:
     return ZERO_CELSIUS + (math.sqrt(c1 * c1 + 4.0 * c2 * (percent - c0)) - c1) / (2.0 * c2)
 
 
-LIBR = Desiccant(
+LIBR = Desiccant.from_module(
+    globals(),
     name="LiBr",
     price=10.0,
     is_salt=True,
@@ -161,13 +162,4 @@ LIBR = Desiccant(
         usual_x=0.51,
         molar_mass=MOLAR_MASS,
     ),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
-    lowest_enthalpy_T=lowest_enthalpy_T,
 )

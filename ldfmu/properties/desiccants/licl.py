@@ -13,8 +13,7 @@ from ldfmu.core.numerics import polynomial
 from ldfmu.properties import water
 from ldfmu.properties.air import STANDARD_PRESSURE
 from ldfmu.properties.desiccants import conde
-from ldfmu.properties.desiccants.record import NO_SLOPES, Desiccant, Limits, Slopes
-from ldfmu.properties.inversion import inverter
+from ldfmu.properties.desiccants.record import NO_SLOPES, Desiccant, Limits, Slopes, inverter
 from ldfmu.properties.water import CRITICAL_P, CRITICAL_T, GAS_CONSTANT, ZERO_CELSIUS
 
 MOLAR_MASS = 0.042394  # kg/mol
@@ -41,10 +40,8 @@ _ATMOSPHERE = STANDARD_PRESSURE / CRITICAL_P
 
 
 class _State(NamedTuple):
-    """What every series is made of. Sums over ready powers are much quicker than nested products."""
+    """The powers that every series is made of. Sums over them are much quicker than nested products."""
 
-    T: float
-    x: float
     tau: float
     d: float
     theta: tuple[float, ...]  # tau^1, tau^0, ..., tau^-4
@@ -57,7 +54,7 @@ def _state(T: float, x: float) -> _State:
     t, r, d2 = T * (1.0 / CRITICAL_T), math.sqrt(d), d * d
     t2, d3, d4 = t * t, d2 * d, d2 * d2
     root = (1.0, r, d, d * r, d2, d2 * r, d3, d3 * r, d4, d4 * r, d4 * d, d4 * (d * r), d4 * d2)
-    return _State(T, x, tau, d, (tau, 1.0, t, t2, t2 * t, t2 * t2), root)
+    return _State(tau, d, (tau, 1.0, t, t2, t2 * t, t2 * t2), root)
 
 
 @inlined
@@ -70,7 +67,7 @@ def _weighted_sum(weights: tuple[float, ...], powers: tuple[float, ...]) -> floa
 
 
 def _liquid_series(weight: Callable[[int, int], float]) -> Callable[[_State], float]:
-    """The sum of the liquid terms, each times weight(n, m)."""
+    """Return the compiled sum of the liquid terms, each times weight(n, m)."""
     by_power = tuple(float(sum(a * weight(n, m) for n, m, a in _LIQUID if n == 1 - i)) for i in range(6))
 
     @inlined
@@ -81,7 +78,7 @@ def _liquid_series(weight: Callable[[int, int], float]) -> Callable[[_State], fl
 
 
 def _salt_series(weight: Callable[[int, int, int], float]) -> Callable[[_State], float]:
-    """The sum of the salt terms, each times weight(n, m, k)."""
+    """Return the compiled sum of the salt terms, each times weight(n, m, k)."""
     c0, c1, c2, c3 = (
         tuple(float(sum(a * weight(n, m, k) for n, m, k, a in _SALT if (n, k) == (i, j))) for j in range(13))
         for i in range(4)
@@ -116,8 +113,12 @@ def _per_kg(x: float, of_water: float, of_salt: float) -> float:
 
 
 @inlined
-def _vapour_pressure(at: _State) -> float:
-    """Where vapour and dissolved water have one chemical potential."""
+def vapour_pressure(T: float, x: float) -> float:
+    """Return the pressure [Pa] at which vapour and dissolved water have one chemical potential.
+
+    Patek and Klomfar (2008), 273-400 K.
+    """
+    at = _state(T, x)
     tau = at.tau
     log_activity = -2.0 * at.d * (1.0 + 0.25 * _salt_activity(at))
     vapour = _VAPOUR[0] * tau + _VAPOUR[1] + _VAPOUR[2] * at.theta[4]
@@ -130,55 +131,31 @@ def _vapour_pressure(at: _State) -> float:
 
 
 @inlined
-def _enthalpy(at: _State) -> float:
-    return at.T * _per_kg(at.x, _LIQUID_LOG_TAU + _liquid_enthalpy(at), _salt_enthalpy(at))
-
-
-@inlined
-def _specific_heat(at: _State) -> float:
-    return _per_kg(at.x, _LIQUID_LOG_TAU + _liquid_heat(at), _salt_heat(at))
-
-
-@core
-def vapour_pressure(T: float, x: float) -> float:
-    """Water vapour pressure [Pa]."""
-    return _vapour_pressure(_state(T, x))
-
-
-@core
 def enthalpy(T: float, x: float) -> float:
-    """Enthalpy [J/kg] at 1 atm."""
-    return _enthalpy(_state(T, x))
+    """Return the enthalpy [J/kg] at 1 atm. Patek and Klomfar (2008), 273-400 K."""
+    at = _state(T, x)
+    return T * _per_kg(x, _LIQUID_LOG_TAU + _liquid_enthalpy(at), _salt_enthalpy(at))
 
 
-@core
+@inlined
 def specific_heat(T: float, x: float) -> float:
-    """Specific heat [J/(kg K)] at 1 atm."""
-    return _specific_heat(_state(T, x))
+    """Return the specific heat [J/(kg K)] at 1 atm. Patek and Klomfar (2008), 273-400 K."""
+    at = _state(T, x)
+    return _per_kg(x, _LIQUID_LOG_TAU + _liquid_heat(at), _salt_heat(at))
 
 
-@inlined
-def _enthalpy_at(x: float, T: float) -> float:
-    return _enthalpy(_state(T, x))
-
-
-@inlined
-def _specific_heat_at(x: float, T: float) -> float:
-    return _specific_heat(_state(T, x))
-
-
-_inverse_enthalpy = inverter(_enthalpy_at, _specific_heat_at, ZERO_CELSIUS, 400.0)
+_inverse_enthalpy = inverter(enthalpy, specific_heat, ZERO_CELSIUS, 400.0)
 
 
 @core
 def temperature(h: float, x: float, guess: float) -> float:
-    """In one piece of code, so that the powers of the concentration are summed once."""
-    return _inverse_enthalpy(x, h, guess)
+    """Return T [K] at an enthalpy h [J/kg]. As one piece of code, it sums the powers of x only once."""
+    return _inverse_enthalpy((), h, x, guess)
 
 
 @core
 def slopes(T: float, x: float) -> Slopes:
-    """In closed form, since the default desiccant spends most of a run on them.
+    """Return the enthalpy, the vapour pressure and their slopes in closed form, which a run needs most.
 
     The slopes of the pressure take the vapour as ideal, which is within 2 % up to 1 atm.
     """
@@ -193,10 +170,10 @@ def slopes(T: float, x: float) -> Slopes:
     of_water = _LIQUID_LOG_TAU + _liquid_enthalpy(at)
     h_by_x = T * GAS_CONSTANT * (of_salt * (1.0 / MOLAR_MASS) - of_water * (1.0 / water.MOLAR_MASS))
     return Slopes(
-        h=_enthalpy(at),
-        h_by_T=_specific_heat(at),
+        h=enthalpy(T, x),
+        h_by_T=specific_heat(T, x),
         h_by_x=h_by_x,
-        p=_vapour_pressure(at),
+        p=vapour_pressure(T, x),
         log_p_by_T=-by_log_tau * at.tau * (1.0 / CRITICAL_T),
         log_p_by_x=by_log_d * log_d_by_x,
     )
@@ -204,32 +181,32 @@ def slopes(T: float, x: float) -> Slopes:
 
 @core
 def density(T: float, x: float) -> float:
-    """Density [kg/m3]."""
+    """Return the density [kg/m3]. Patek and Klomfar (2008), 273-400 K."""
     at = _state(T, x)
     return CRITICAL_P / (T * _per_kg(x, _liquid_volume(at), _salt_volume(at)))
 
 
 @core
 def viscosity(T: float, x: float) -> float:
-    """Dynamic viscosity [Pa s]."""
+    """Return the dynamic viscosity [Pa s]. Conde (2004), 273-373 K."""
     return conde.viscosity((0.090481, 1.390262, 0.675875, -0.583517), T, x)
 
 
 @core
 def conductivity(T: float, x: float) -> float:
-    """Thermal conductivity [W/(m K)]."""
+    """Return the thermal conductivity [W/(m K)]. Conde (2004), 273-373 K."""
     return conde.conductivity(0.0108958, -0.0117882, x * density(T, x) / (1e3 * MOLAR_MASS), T, x)
 
 
 @core
 def diffusivity(T: float, x: float) -> float:
-    """Diffusivity [m2/s] of water in the solution."""
+    """Return the diffusivity [m2/s] of water in the solution. Conde (2004), 273-373 K."""
     return conde.diffusivity((0.52, -4.92, -0.56), T, x)
 
 
 @core
 def surface_tension(T: float, x: float) -> float:
-    """Surface tension [N/m]."""
+    """Return the surface tension [N/m]. Conde (2004), 273-373 K."""
     return conde.surface_tension((2.757115, -12.011299, 14.751818, 2.443204, -3.147739), T, x)
 
 
@@ -244,12 +221,13 @@ _SOLIDS = (
 
 @core
 def crystallisation_temperature(x: float) -> float:
-    """Temperature [K] below which salt or ice comes out."""
+    """Return the temperature [K] below which salt or ice comes out. Conde (2004)."""
     ice = 0.422088 - 0.090410 * x - 2.936350 * x * x * math.sqrt(x)
     return conde.crystallisation_temperature(ice, _SOLIDS, x)
 
 
-LICL = Desiccant(
+LICL = Desiccant.from_module(
+    globals(),
     name="LiCl",
     price=15.0,
     is_salt=True,
@@ -261,15 +239,4 @@ LICL = Desiccant(
         usual_x=0.36,
         molar_mass=MOLAR_MASS,
     ),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
-    surface_tension=surface_tension,
-    slopes=slopes,
-    temperature=temperature,
 )

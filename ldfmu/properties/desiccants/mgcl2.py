@@ -30,25 +30,25 @@ def _log_activity(T: float, x: float) -> float:
 
 @core
 def vapour_pressure(T: float, x: float) -> float:
-    """Water vapour pressure [Pa]."""
+    """Return the water vapour pressure [Pa]. Koller (2018), checked for 283-343 K."""
     return math.exp(_log_activity(T, x)) * water.vapour_pressure(T)
 
 
 @core
 def density(T: float, x: float) -> float:
-    """Density [kg/m3]."""
+    """Return the density [kg/m3]. Koller (2018), checked for 283-343 K."""
     return water.density(T) * (1.0 + x * (0.6802 + 4.928e-4 * T + x * (0.108 + 8.68e-4 * T)))
 
 
 @core
 def specific_heat(T: float, x: float) -> float:
-    """Specific heat [J/(kg K)]."""
+    """Return the specific heat [J/(kg K)]. Koller (2018), checked for 283-343 K."""
     return water.SPECIFIC_HEAT * (math.exp(1.148 * x) + x * (-7.316 - 0.005528 * T + T**0.3264))
 
 
 @core
 def _salt_heat_integral(T: float) -> float:
-    """An antiderivative [K] of the factor of x in the specific heat."""
+    """Return an antiderivative [K] of the factor of x in the specific heat."""
     return T * (-7.316 - 0.5 * 0.005528 * T + T**0.3264 / 1.3264)
 
 
@@ -76,7 +76,7 @@ def _molality(x: float) -> float:
 
 @core
 def viscosity(T: float, x: float) -> float:
-    """Dynamic viscosity [Pa s]."""
+    """Return the dynamic viscosity [Pa s]. Koenigsberger et al. (2008), checked for 283-343 K."""
     t, m = T - ZERO_CELSIUS, _molality(x)
     exponent = m * (0.37094869 - 2.2560189e-5 * t + m * (0.014234217 - 1.5776297e-4 * t))
     return water.viscosity(T) * math.exp(exponent)
@@ -84,13 +84,13 @@ def viscosity(T: float, x: float) -> float:
 
 @core
 def conductivity(T: float, x: float) -> float:
-    """Thermal conductivity [W/(m K)]: an estimate."""
+    """Return the thermal conductivity [W/(m K)], estimated by a rule of thumb."""
     return water.conductivity(T) * math.exp(estimates.CONDUCTIVITY_BY_X * x)
 
 
 @core
 def diffusivity(T: float, x: float) -> float:
-    """Diffusivity [m2/s] of water in the solution: an estimate."""
+    """Return the diffusivity [m2/s] of water in the solution, estimated by a rule of thumb."""
     thickening = viscosity(T, x) / water.viscosity(T)
     return water.self_diffusivity(T) * thickening**estimates.DIFFUSIVITY_BY_VISCOSITY
 
@@ -112,19 +112,12 @@ def crystallisation_temperature(x: float) -> float:
     return max(t + ZERO_CELSIUS, estimates.freezing_temperature(_log_activity(ZERO_CELSIUS, x)))
 
 
-MGCL2 = Desiccant(
+MGCL2 = Desiccant.from_module(
+    globals(),
     name="MgCl2",
     price=0.5,
     is_salt=True,
     limits=Limits(
         lowest_T=283.15, highest_T=343.15, lowest_x=0.09, highest_x=0.38, usual_x=0.32, molar_mass=MOLAR_MASS
     ),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
 )

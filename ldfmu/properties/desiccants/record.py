@@ -1,9 +1,11 @@
-"""What a desiccant's module has to supply."""
+"""The record that a desiccant's module supplies, and the inverse of an enthalpy."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+from ldfmu.core.jit import core
 
 Property = Callable[..., float]  # of T [K] and the mass fraction x of desiccant
 
@@ -63,3 +65,41 @@ class Desiccant:
     temperature: Callable[..., float] | None = None
     # For "custom": each function takes `desiccant` first, whose coefficients also hold the limits.
     has_coefficients: bool = False
+
+    @classmethod
+    def from_module(cls, namespace: Mapping[str, Any], **given: Any) -> "Desiccant":
+        """Return a record of the `given` fields, and of the module's own functions that have a field's name.
+
+        `namespace` is its `globals()`. An imported function, such as water's surface tension, does not count.
+        """
+        named = {field.name: namespace.get(field.name) for field in fields(cls)}
+        module = namespace["__name__"]
+        own = {name: value for name, value in named.items() if getattr(value, "__module__", None) == module}
+        return cls(**own | given)
+
+
+def inverter(
+    enthalpy: Property, specific_heat: Property, lowest: float = -math.inf, highest: float = math.inf
+) -> Callable[[tuple[float, ...], float, float, float], float]:
+    """Return a compiled function of (leading, h [J/kg], x, guess [K]) that finds T [K] by secant steps.
+
+    `leading` holds any arguments that the two properties take before T and x. The function gives NaN once a
+    step ends beyond `lowest` or `highest` [K], where a fit may turn back on itself.
+    """
+
+    @core
+    def temperature(leading: tuple[float, ...], h: float, x: float, guess: float) -> float:
+        T, excess = guess, enthalpy(*leading, guess, x) - h
+        slope, last_step = specific_heat(*leading, guess, x), 100.0
+        for _ in range(30):
+            step = -excess / slope
+            T += step
+            if not lowest < T < highest:
+                return math.nan
+            if abs(step * last_step) < 1e-5:  # the error that is left is about a thousandth of this product
+                break
+            before, excess = excess, enthalpy(*leading, T, x) - h
+            slope, last_step = (excess - before) / step, step
+        return T
+
+    return temperature

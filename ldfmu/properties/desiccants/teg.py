@@ -103,20 +103,12 @@ def crystallisation_temperature(x: float) -> float:
     return max(estimates.freezing_temperature(math.log(_activity(ZERO_CELSIUS, y))), 1.0 / glycol)
 
 
-TEG = Desiccant(
+TEG = Desiccant.from_module(
+    globals(),
     name="TEG",
     price=2.0,
     is_salt=False,
     limits=Limits(
         lowest_T=288.15, highest_T=353.15, lowest_x=0.70, highest_x=0.99, usual_x=0.94, molar_mass=MOLAR_MASS
     ),
-    vapour_pressure=vapour_pressure,
-    enthalpy=enthalpy,
-    specific_heat=specific_heat,
-    density=density,
-    viscosity=viscosity,
-    conductivity=conductivity,
-    diffusivity=diffusivity,
-    crystallisation_temperature=crystallisation_temperature,
-    surface_tension=surface_tension,
 )
