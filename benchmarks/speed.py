@@ -21,7 +21,7 @@ from scipy.integrate import solve_bvp
 
 import ldfmu
 from ldfmu.contactors.design import COUNTER, CROSS
-from ldfmu.contactors.entu.solver import entu_transfer
+from ldfmu.contactors.effectiveness_ntu import entu_transfer
 from ldfmu.contactors.streams import Air, Solution, equilibrium_w
 from ldfmu.core.jit import kernel
 from ldfmu.export.native.standalone_unit import standalone_unit

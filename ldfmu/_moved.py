@@ -45,6 +45,17 @@ _REGROUPED = {
 }
 for (_old, _new), _modules in _REGROUPED.items():
     MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
+# Each of these modules holds what was in several.
+_JOINED = {
+    "contactors.effectiveness_ntu": "entu.pairs entu.segment entu.solver",
+    "contactors.falling_film": "film.layer film.solver",
+    "contactors.finite_volume": "grid.cell grid.solver grid.triples",
+    "contactors.laminar_surfaces": "surfaces.fluids surfaces.membrane surfaces.plates surfaces.spray",
+    "contactors.packed_bed": "surfaces.channels surfaces.groups",
+}
+for _new, _modules in _JOINED.items():
+    MOVED |= {f"{_new.partition('.')[0]}.{module}": _new for module in _modules.split()}
+MOVED |= {f"contactors.{folder}": "contactors" for folder in ("entu", "film", "grid", "surfaces")}
 
 
 class MovedModules:

@@ -4,19 +4,15 @@ The core's own solvers run here as plain Python, which lets them keep what a ker
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ldfmu.api.components import Outputs, point_values
-from ldfmu.contactors import models
-from ldfmu.contactors.design import CROSS, GRID, MODELS, SPRAY, Design
-from ldfmu.contactors.film import layer
-from ldfmu.contactors.film import solver as film
-from ldfmu.contactors.grid import solver as grid
-from ldfmu.contactors.streams import Air, Solution, Water, equilibrium_w, solver_air_flow
-from ldfmu.contactors.surfaces import plates
-from ldfmu.contactors.surfaces.fluids import solution_fluid
+from ldfmu.contactors import falling_film, finite_volume, models
+from ldfmu.contactors.design import CROSS, GRID, MODELS, SPRAY, Design, cell_flow
+from ldfmu.contactors.laminar_surfaces import film_thickness, flow_per_width, solution_fluid
+from ldfmu.contactors.streams import Inlets, equilibrium_w, inlets_of, solver_air_flow
 from ldfmu.core import status
 from ldfmu.core.jit import Array, unpack
 from ldfmu.errors import InputError, SimulationError
@@ -49,7 +45,7 @@ class Fields:
         return self.arrays[name]
 
     def plot(self) -> "Figure":
-        """A matplotlib figure of the air's and the solution's states; save it with its `savefig`."""
+        """Return a matplotlib figure of the air's and the solution's states; save it with its `savefig`."""
         from matplotlib.figure import Figure
 
         figure, z = Figure(figsize=(9.0, 6.5), layout="constrained"), self["z"]
@@ -131,58 +127,39 @@ def contactor_fields(
     True
     >>> fields.plot().savefig("fields.png")
     """
-    named = {
-        "flow": flow,
-        "desiccant": desiccant,
-        "air_in_T": air_in_T,
-        "air_in_w": air_in_w,
-        "air_in_m_flow": air_in_m_flow,
-        "sol_in_T": sol_in_T,
-        "sol_in_x": sol_in_x,
-        "sol_in_m_flow": sol_in_m_flow,
-    }
-    given = {name: value for name, value in named.items() if value is not None}
-    return _fields_of(unit, {"model": model, **given, **values})
-
-
-def _fields_of(unit: str, values: dict[str, Any]) -> Fields:
+    arguments = dict(locals())
+    del arguments["unit"], arguments["values"]
+    given = {name: value for name, value in arguments.items() if value is not None} | {"model": model}
     chosen = _UNITS.get(str(unit).casefold())
     if chosen is None:
         raise InputError(f"unit is {unit!r}, but must be one of {', '.join(_UNITS)}")
-    known = chosen.evaluate_once(point_values(chosen, values))
-    desiccant = desiccant_of(chosen.values_by_name(known))
-    model, air_T, sol_T, water_T, pressure = chosen.references(
-        ("model", "air_in_T", "sol_in_T", "water_in_T", "p")
-    )
-    design, air_in, sol_in = (
-        unpack(Design, known, model),
-        unpack(Air, known, air_T),
-        unpack(Solution, known, sol_T),
-    )
+    known = chosen.evaluate_once(point_values(chosen, given | values))
+    by_name = chosen.values_by_name(known)
+    design = unpack(Design, known, chosen.by_name["model"].reference)
+    inlets = inlets_of(desiccant_of(by_name), by_name)
     if not GRID <= design.model <= SPRAY:
         having = ", ".join(MODELS[GRID - 1 : SPRAY])
         raise InputError(f"model is {MODELS[int(design.model) - 1]}, but only these have fields: {having}")
-    if min(air_in.m_flow, sol_in.m_flow) < 1e-20:
+    if min(inlets.air.m_flow, inlets.solution.m_flow) < 1e-20:
         raise InputError("air_in_m_flow and sol_in_m_flow must be above 0 for there to be fields")
-    outputs: Outputs = {v.name: float(known[v.reference]) for v in chosen.having("output")}
+    outputs: Outputs = {v.name: by_name[v.name] for v in chosen.having("output")}
     outputs["status"] = int(outputs["status"])
     if outputs["status"] & status.NOT_CONVERGED:
         raise SimulationError("the model found no solution for these inlets, so there are no fields")
-    water = unpack(Water, known, water_T)
     solver = _film_arrays if models.resolves_film(design) else _grid_arrays
-    return Fields(solver(desiccant, design, air_in, sol_in, water, known[pressure]), outputs)
+    return Fields(solver(design, inlets), outputs)
 
 
-def _grid_arrays(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, water: Water, p: float
-) -> dict[str, Array]:
-    flow, surface = (
-        models.cell_flow(design),
-        models.surface_of(desiccant, design, air_in, sol_in, water, p, True),
+def _grid_arrays(design: Design, inlets: Inlets) -> dict[str, Array]:
+    """Return the states at the centres of the grid's cells."""
+    desiccant, air_in, _, water, p = inlets
+    flow, surface, cells = (
+        cell_flow(design),
+        models.surface_of(design, inlets, True),
+        list[finite_volume.Cell](),
     )
-    arguments, cells = (surface, design.wall, air_in, sol_in, water, p), list[grid.Cell]()
-    grid.grid_transfer(desiccant, flow, int(design.mesh.grid_cells), *arguments, cells)
-    problem, streams = grid.problem_of(desiccant, flow, *arguments)
+    finite_volume.grid_transfer(design, int(design.mesh.grid_cells), surface, inlets, cells)
+    problem, streams = finite_volume.problem_of(design, surface, inlets)
     count = round(len(cells) ** 0.5) if flow == CROSS else len(cells)
     # Each is indexed by its own field, then the cell's row, then its column.
     point, transfer, given_up, crossed = (
@@ -190,55 +167,51 @@ def _grid_arrays(
     )
     sol_T, water_given_up, surface_warming, surface_log_x = point
     inlet, down, up, _ = np.array(streams)[:, :, None, None]
-    across = np.array([grid.crossing_rise(streams, row, count) for row in range(count)]).T[:, :, None]
+    across = np.array([finite_volume.crossing_rise(streams, row, count) for row in range(count)]).T[
+        :, :, None
+    ]
     below = transfer.sum(axis=1, keepdims=True) - given_up
     w, sensible, water_T = inlet + down * given_up + up * below + crossed + 0.5 * across * transfer
-    shares = np.array([grid.cell_share(row, count) for row in range(count)])
+    shares = np.array([finite_volume.cell_share(row, count) for row in range(count)])
     x = problem.salt / (problem.solution - water_given_up)
+    surface_T, surface_x = sol_T + surface_warming, x * np.exp(surface_log_x)
     arrays = {
         "air_T": np.vectorize(air.temperature)((w + sensible) * problem.latent, w),
         "air_w": w,
         "sol_T": sol_T,
         "sol_x": x,
-        "surface_w": np.vectorize(equilibrium_w)(
-            desiccant, sol_T + surface_warming, x * np.exp(surface_log_x), p
-        ),
-        "flux": -transfer[0]
-        * min(solver_air_flow(air_in, sol_in), air_in.m_flow)
-        / (shares[:, None] * surface.area),
+        "surface_w": np.vectorize(equilibrium_w)(desiccant, surface_T, surface_x, p),
+        "flux": -transfer[0] * min(solver_air_flow(inlets), air_in.m_flow) / (shares[:, None] * surface.area),
     }
     if water.m_flow > 0.0 and design.wall.water_arrangement != CROSS:
         arrays["water_T"] = water_T
-    centres = shares.cumsum() - 0.5 * shares
+    z = design.height * (shares.cumsum() - 0.5 * shares)
     if flow == CROSS:
-        return {
-            "z": design.height * centres,
-            "along": design.length * (np.arange(count) + 0.5) / count,
-        } | arrays
-    return {"z": design.height * centres} | {name: column[:, 0] for name, column in arrays.items()}
+        return {"z": z, "along": design.length * (np.arange(count) + 0.5) / count} | arrays
+    return {"z": z} | {name: column[:, 0] for name, column in arrays.items()}
 
 
-def _film_arrays(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, water: Water, p: float
-) -> dict[str, Array]:
+def _film_arrays(design: Design, inlets: Inlets) -> dict[str, Array]:
+    """Return the states across the film and the air beside it, at the end of each step."""
+    _, air_in, sol_in, water, p = inlets
     trace: list[Array] = []
-    film.film_transfer(desiccant, design, air_in, sol_in, water, p, trace)
+    falling_film.film_transfer(design, inlets, trace)
     nodes, steps = int(design.mesh.film_nodes), len(trace)
     # By layer (air_w, air_T, the film's water, the film's T), then step, then place in the layer.
-    layers = np.array(trace).reshape(steps, 4, layer.LAYER).transpose(1, 0, 2)
-    changes, flows = (layers[:, :, row : row + nodes] for row in (layer.VALUE, layer.FLOW))
+    layers = np.array(trace).reshape(steps, 4, falling_film.LAYER).transpose(1, 0, 2)
+    changes, flows = (layers[:, :, row : row + nodes] for row in (falling_film.VALUE, falling_film.FLOW))
     profiles = changes + np.array([air_in.w, air_in.T, 1.0 / sol_in.x, sol_in.T])[:, None, None]
     means = (profiles * flows).sum(axis=2) / flows.sum(axis=2)
-    depths = np.array([layer.depth(node, nodes) for node in range(nodes)])
-    liquid = solution_fluid(desiccant, sol_in)
+    depths = np.array([falling_film.depth(node, nodes) for node in range(nodes)])
+    liquid = solution_fluid(inlets)
     gradients, drives = (changes[:2, :, 1] - changes[:2, :, 0]) / depths[1], means[:2] - profiles[:2, :, 0]
     local = np.divide(4.0 * gradients, drives, out=np.full_like(drives, np.nan), where=np.abs(drives) > 1e-10)
     diffusion = air.diffusivity(p) / air.specific_volume(air_in.T, air_in.w, p)
     factor, half_gap = design.enhancement.transfer_factor, 0.5 * design.plates.plate_gap
     arrays = {
-        "z": design.height * np.array([film.height_share(step + 1, steps) for step in range(steps)]),
+        "z": design.height * np.array([falling_film.height_share(step + 1, steps) for step in range(steps)]),
         "air_depth": depths * half_gap,
-        "film_depth": depths * plates.film_thickness(liquid, plates.flow_per_width(design, liquid, sol_in)),
+        "film_depth": depths * film_thickness(liquid, flow_per_width(design, liquid, sol_in)),
         "surface_w": profiles[0, :, 0],
         "flux": factor * diffusion * gradients[0] / half_gap,
         "sherwood": factor * local[0],
@@ -248,5 +221,5 @@ def _film_arrays(
         power = -1 if name == "sol_x" else 1  # the film carries kg of solution per kg of salt
         arrays |= {name: mean**power, f"{name}_profile": profile**power}
     if water.m_flow > 0.0 and design.wall.water_UA > 0.0 and design.wall.water_arrangement != CROSS:
-        arrays["water_T"] = sol_in.T + layers[3, :, layer.VALUE + nodes]
+        arrays["water_T"] = sol_in.T + layers[3, :, falling_film.VALUE + nodes]
     return arrays

@@ -7,12 +7,14 @@ from ldfmu.contactors.models import pressure_drop, surface_of, transfer_of
 from ldfmu.contactors.streams import (
     NO_WATER,
     Air,
+    Inlets,
     Solution,
     Surface,
     Transfer,
     Water,
     boiling_status,
     equilibrium_w,
+    inlet_equilibrium_w,
     solution_after,
 )
 from ldfmu.core import status
@@ -20,10 +22,10 @@ from ldfmu.core.jit import core
 from ldfmu.properties import air, solution
 from ldfmu.properties.water import SPECIFIC_HEAT
 
-_LEAST_FLOW = 1e-30  # kg/s: a flow is taken as at least this, so that zero flow gives the limit
+_MIN_FLOW = 1e-30  # kg/s: a flow is taken as at minimum this, so that zero flow gives the limit
 # Driving forces below which an effectiveness has no meaning and fades to zero.
-_LEAST_DRIVE_W, _LEAST_DRIVE_H, _LEAST_DRIVE_T = 1e-6, 2.5, 2.5e-3  # kg/kg, J/kg, K
-_MOST_NTU = 1e6  # transfer units, as reported for air that stands still
+_MIN_DRIVE_W, _MIN_DRIVE_H, _MIN_DRIVE_T = 1e-6, 2.5, 2.5e-3  # kg/kg, J/kg, K
+_MAX_NTU = 1e6  # transfer units, as reported for air that stands still
 _DELTA = 1e-5  # for slopes by finite differences
 
 
@@ -48,7 +50,7 @@ class Exchange(NamedTuple):
 
 
 class Rating(NamedTuple):
-    """Described in components/contactor_unit.py."""
+    """A contactor's outputs, which its variable table describes."""
 
     air_out_T: float
     air_out_w: float
@@ -76,24 +78,25 @@ class Rating(NamedTuple):
 
 
 @core
-def _with_least_flow(air_in: Air) -> Air:
-    return Air(air_in.T, air_in.w, max(air_in.m_flow, _LEAST_FLOW))
+def _with_minimum_flows(inlets: Inlets) -> Inlets:
+    desiccant, air_in, sol_in, water, p = inlets
+    air_in = Air(air_in.T, air_in.w, max(air_in.m_flow, _MIN_FLOW))
+    return Inlets(desiccant, air_in, Solution(sol_in.T, sol_in.x, max(sol_in.m_flow, _MIN_FLOW)), water, p)
 
 
 @core
-def exchange_in(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float, water: Water, full: bool | None
-) -> Exchange:
+def exchange_in(design: Design, inlets: Inlets, full: bool | None) -> Exchange:
+    """Solve the chosen model. With no solution flowing, only the pressure drop is left."""
     transfer, heat = Transfer(0.0, 0.0, 0), 0.0
-    if sol_in.m_flow >= _LEAST_FLOW:
-        transfer, heat = transfer_of(desiccant, design, _with_least_flow(air_in), sol_in, water, p, full)
-    dp, bits = pressure_drop(desiccant, design, air_in, sol_in, p, full)
+    if inlets.solution.m_flow >= _MIN_FLOW:
+        transfer, heat = transfer_of(design, _with_minimum_flows(inlets), full)
+    dp, bits = pressure_drop(design, inlets, full)
     return Exchange(transfer.water, transfer.enthalpy, heat, dp, bits | transfer.status)
 
 
 @core
 def outlet_after(air_in: Air, exchange: Exchange, equilibrium: float, p: float) -> AirOutlet:
-    """`equilibrium` is the humidity ratio over the solution that enters."""
+    """Return the air that leaves, never supersaturated. `equilibrium` is w over the entering solution."""
     misty_w = max(air_in.w + exchange.water, 0.0)
     misty_T = air.temperature(air.enthalpy(air_in.T, air_in.w) + exchange.enthalpy, misty_w)
     T, w = air.without_mist(misty_T, misty_w, p)
@@ -102,37 +105,21 @@ def outlet_after(air_in: Air, exchange: Exchange, equilibrium: float, p: float) 
 
 
 @core
-def air_outlet(
-    desiccant: float,
-    design: Design,
-    air_in: Air,
-    sol_in: Solution,
-    p: float,
-    water: Water = NO_WATER,
-    full: bool | None = True,
-) -> AirOutlet:
-    """The air that leaves, never supersaturated. SI units; p is its pressure. For `full` see models.py."""
-    exchange = exchange_in(desiccant, design, air_in, sol_in, p, water, full)
-    return outlet_after(air_in, exchange, equilibrium_w(desiccant, sol_in.T, sol_in.x, p), p)
-
-
-@core
 def given_up(air_in: Air, T: float, w: float) -> tuple[float, float]:
-    """The water [kg/s] and enthalpy [W] that an air stream loses in going to T and w."""
+    """Return the water [kg/s] and enthalpy [W] that an air stream loses in going to T and w."""
     drop = air.enthalpy(air_in.T, air_in.w) - air.enthalpy(T, w)
     return air_in.m_flow * (air_in.w - w), air_in.m_flow * drop
 
 
 @core
-def _effectiveness(change: float, drive: float, least: float) -> float:
-    return change * drive / (drive * drive + least * least)
+def _effectiveness(change: float, drive: float, minimum: float) -> float:
+    return change * drive / (drive * drive + minimum * minimum)
 
 
 @core
-def _solution_resistance_share(
-    desiccant: float, surface: Surface, air_in: Air, sol_in: Solution, p: float
-) -> float:
-    """The solution's share of the resistance to moisture at the inlet state, by dilution and by warming."""
+def _solution_resistance_share(surface: Surface, inlets: Inlets) -> float:
+    """Return the solution's share of the resistance to moisture at the inlets, by dilution and warming."""
+    desiccant, air_in, sol_in, _, p = inlets
     T, x = sol_in.T, sol_in.x
     w_e = equilibrium_w(desiccant, T, x, p)
     by_dilution = (equilibrium_w(desiccant, T, x * (1.0 - _DELTA), p) - w_e) * surface.mass_resistance
@@ -151,23 +138,24 @@ def rate(
     water: Water = NO_WATER,
     full: bool | None = True,
 ) -> Rating:
-    """All outlets, and the performance criteria of Wen and Lu (2019), eqs. 1-7. Arguments as `air_outlet`."""
-    outlet = air_outlet(desiccant, design, air_in, sol_in, p, water, full)
+    """Return all outlets, and the performance criteria of Wen and Lu (2019), eqs. 1-7, in SI units.
+
+    p is the air's pressure. `full` chooses how many of the models are compiled, as models.py says.
+    """
+    inlets = Inlets(desiccant, air_in, sol_in, water, p)
+    w_e = inlet_equilibrium_w(inlets)
+    outlet = outlet_after(air_in, exchange_in(design, inlets, full), w_e, p)
     removed, enthalpy = given_up(air_in, outlet.T, outlet.w)
     sol_out = solution_after(desiccant, sol_in, removed, enthalpy + outlet.heat)
-    w_e = equilibrium_w(desiccant, sol_in.T, sol_in.x, p)
     h = air.enthalpy(air_in.T, air_in.w)
     bits = outlet.status | solution.state_status(desiccant, sol_in.T, sol_in.x)
     bits |= solution.state_status(desiccant, sol_out.T, sol_out.x)
 
-    flowing_air, flowing_solution = (
-        _with_least_flow(air_in),
-        Solution(sol_in.T, sol_in.x, max(sol_in.m_flow, _LEAST_FLOW)),
-    )
-    surface = surface_of(desiccant, design, flowing_air, flowing_solution, water, p, full)
-    of_solution = _solution_resistance_share(desiccant, surface, flowing_air, flowing_solution, p)
-    eps_w = _effectiveness(air_in.w - outlet.w, air_in.w - w_e, _LEAST_DRIVE_W)
-    eps_T = _effectiveness(air_in.T - outlet.T, air_in.T - sol_in.T, _LEAST_DRIVE_T)
+    flowing = _with_minimum_flows(inlets)
+    surface = surface_of(design, flowing, full)
+    of_solution = _solution_resistance_share(surface, flowing)
+    eps_w = _effectiveness(air_in.w - outlet.w, air_in.w - w_e, _MIN_DRIVE_W)
+    eps_T = _effectiveness(air_in.T - outlet.T, air_in.T - sol_in.T, _MIN_DRIVE_T)
     flux, size = air_in.m_flow / surface.area, surface.diameter
     water_out_T = water.T - outlet.heat / (water.m_flow * SPECIFIC_HEAT) if outlet.heat != 0.0 else water.T
     return Rating(
@@ -179,10 +167,10 @@ def rate(
         water_removed=removed,
         eps_w=eps_w,
         eps_h=_effectiveness(
-            h - air.enthalpy(outlet.T, outlet.w), h - air.enthalpy(sol_in.T, w_e), _LEAST_DRIVE_H
+            h - air.enthalpy(outlet.T, outlet.w), h - air.enthalpy(sol_in.T, w_e), _MIN_DRIVE_H
         ),
         dp_air=outlet.dp,
-        ntu_used=min(surface.ntu * (1.0 - of_solution), _MOST_NTU),
+        ntu_used=min(surface.ntu * (1.0 - of_solution), _MAX_NTU),
         water_out_T=water_out_T,
         Q_water=outlet.heat,
         delta_w=air_in.w - outlet.w,

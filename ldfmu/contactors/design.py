@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from ldfmu.contactors.streams import Inlets
 from ldfmu.core.jit import core
 from ldfmu.correlations.choices import EFFECTIVENESS_MODELS, Correlations
+from ldfmu.properties import air
 
 # The values of each enumeration count from 1, in the order of its names.
 FLOWS = ("counter", "cross", "parallel")
@@ -70,7 +72,7 @@ class Spray(NamedTuple):
 
 
 class Design(NamedTuple):
-    """Described in components/contactor_unit.py. The solution runs down the height."""
+    """A contactor's parameters, as its variable table describes them. The solution runs down the height."""
 
     model: float
     flow: float
@@ -117,3 +119,20 @@ def air_path(design: Design) -> float:
 def face_area(design: Design) -> float:
     """Area [m2] that the air enters through."""
     return design.width * design.height if design.flow == CROSS else plan_area(design)
+
+
+@core
+def air_velocity(design: Design, inlets: Inlets) -> float:
+    """Superficial velocity [m/s] of the air at the inlet."""
+    return inlets.air.m_flow * air.specific_volume(inlets.air.T, inlets.air.w, inlets.p) / face_area(design)
+
+
+@core
+def cell_flow(design: Design) -> float:
+    """Return how air and solution meet on the grid. A spray's droplets travel with the air."""
+    return 1.0 * PARALLEL if design.model == SPRAY else design.flow
+
+
+@core
+def enhancement_of(design: Design) -> float:
+    return design.enhancement.area_factor * design.enhancement.transfer_factor

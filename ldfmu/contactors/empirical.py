@@ -3,15 +3,29 @@
 import math
 from typing import NamedTuple
 
-from ldfmu.contactors.design import FIRST_EFFECTIVENESS_MODEL, FLOWS, GIAMPIERI, Design, air_path, plan_area
-from ldfmu.contactors.streams import NO_WATER, Air, Solution, Transfer, equilibrium_w, solution_after
-from ldfmu.contactors.surfaces.fluids import correlation_status
-from ldfmu.contactors.surfaces.groups import groups_of
-from ldfmu.contactors.surfaces.packed_bed import air_velocity
+from ldfmu.contactors.design import (
+    FIRST_EFFECTIVENESS_MODEL,
+    FLOWS,
+    GIAMPIERI,
+    Design,
+    air_path,
+    air_velocity,
+    plan_area,
+)
+from ldfmu.contactors.packed_bed import groups_of
+from ldfmu.contactors.streams import (
+    NO_WATER,
+    Inlets,
+    Transfer,
+    equilibrium_w,
+    inlet_equilibrium_w,
+    solution_after,
+)
 from ldfmu.core import status
 from ldfmu.core.jit import core, pack, scratch
 from ldfmu.core.numerics import ramp
 from ldfmu.correlations import catalogue, entry, giampieri, packing, regression
+from ldfmu.correlations.catalogue import correlation_status
 from ldfmu.correlations.choices import MASS_TRANSFER
 from ldfmu.correlations.laws import GROUPS
 from ldfmu.correlations.regression import Fitted, Predictors
@@ -37,14 +51,15 @@ def is_empirical(model: float) -> bool:
 
 @core
 def catalogue_index(model: float) -> int:
-    """For a model that comes after `fitted`."""
+    """Return the catalogue's index of a model that comes after `fitted`."""
     return _FIRST_INDEX + int(model) - FITTED - 1
 
 
 @core
-def predictors_of(desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float) -> Predictors:
-    """For positive flows, and air whose humidity and enthalpy are positive."""
-    w_e = equilibrium_w(desiccant, sol_in.T, sol_in.x, p)
+def predictors_of(design: Design, inlets: Inlets) -> Predictors:
+    """Return the predictors of Giampieri et al. (2022), eq. 14. Flows, w and enthalpy must be positive."""
+    desiccant, air_in, sol_in, _, _ = inlets
+    w_e = inlet_equilibrium_w(inlets)
     density = solution.density(desiccant, sol_in.T, sol_in.x)
     wetted = packing.wetted_fraction(
         design.specific_area,
@@ -59,15 +74,14 @@ def predictors_of(desiccant: float, design: Design, air_in: Air, sol_in: Solutio
         temperature_ratio=sol_in.T / air_in.T,
         enthalpy_ratio=air.enthalpy(sol_in.T, w_e) / air.enthalpy(air_in.T, air_in.w),
         humidity_ratio=w_e / air_in.w,
-        contact_time=air_path(design) / air_velocity(design, air_in, p),
+        contact_time=air_path(design) / air_velocity(design, inlets),
         wetted_fraction=wetted,
     )
 
 
 @core
-def _by_giampieri(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, at: Predictors
-) -> Estimate:
+def _by_giampieri(design: Design, inlets: Inlets, at: Predictors) -> Estimate:
+    desiccant, air_in, sol_in, _, _ = inlets
     regenerating = at.humidity_ratio > 1.0
     eps_w, eps_h = giampieri.effectivenesses(at, regenerating)
     conditions = giampieri.Conditions(
@@ -86,21 +100,21 @@ def _by_giampieri(
 
 @core
 def _by_fit(fitted: Fitted, at: Predictors) -> Estimate:
-    """One rig's runs say little about what lies beyond them, so the fit fades out there."""
+    """Evaluate a regression from `ldfmu fit`, which fades out beyond the runs that it was fitted to."""
     if fitted.format == 0.0 or (fitted.mode == 2.0) != (at.humidity_ratio > 1.0):
         return Estimate(0.0, 0.0, 0.0, False, True)
     weight, inside = regression.range_weight(fitted.lowest, fitted.highest, at)
     eps_w = regression.effectiveness(fitted.moisture_form, fitted.moisture, at)
-    return Estimate(
-        eps_w, regression.effectiveness(fitted.enthalpy_form, fitted.enthalpy, at), weight, inside, True
-    )
+    eps_h = regression.effectiveness(fitted.enthalpy_form, fitted.enthalpy, at)
+    return Estimate(eps_w, eps_h, weight, inside, True)
 
 
 @core
-def _by_catalogue(desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float) -> Estimate:
+def _by_catalogue(design: Design, inlets: Inlets) -> Estimate:
+    desiccant, air_in, sol_in, _, p = inlets
     index = catalogue_index(design.model)
     traits, groups = catalogue.traits_of(index), scratch(GROUPS)
-    named = groups_of(traits, desiccant, design, air_in, sol_in, p, NO_WATER)
+    named = groups_of(traits, design, Inlets(desiccant, air_in, sol_in, NO_WATER, p))
     pack(named, groups, 0)
     mode = int(named.dw < 0.0)
     first, second, _ = catalogue.logarithms(index, mode, groups)
@@ -122,54 +136,54 @@ def _by_catalogue(desiccant: float, design: Design, air_in: Air, sol_in: Solutio
 
 
 @core
-def estimate_of(desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float) -> Estimate:
-    """What the chosen correlation itself gives, physical or not; for inlets as `predictors_of` needs them."""
+def estimate_of(design: Design, inlets: Inlets) -> Estimate:
+    """Return what the chosen correlation gives, physical or not. Flows, w and enthalpy must be positive."""
     if design.model > FITTED:
-        return _by_catalogue(desiccant, design, air_in, sol_in, p)
-    at = predictors_of(desiccant, design, air_in, sol_in, p)
+        return _by_catalogue(design, inlets)
+    at = predictors_of(design, inlets)
     if design.model == FITTED:
         return _by_fit(design.correlations.fitted, at)
-    return _by_giampieri(desiccant, design, air_in, sol_in, at)
+    return _by_giampieri(design, inlets, at)
 
 
 @core
-def empirical_transfer(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float
-) -> tuple[Transfer, float]:
-    """The transfer by the chosen effectiveness correlation, and its weight against `entu`, from 0 to 1.
+def empirical_transfer(design: Design, inlets: Inlets) -> tuple[Transfer, float]:
+    """Return the transfer by an effectiveness correlation, and its weight against `entu`, from 0 to 1.
 
     Both flows must be positive.
     """
-    w_e = equilibrium_w(desiccant, sol_in.T, sol_in.x, p)
+    air_in, sol_in = inlets.air, inlets.solution
+    w_e = inlet_equilibrium_w(inlets)
     h, h_e = air.enthalpy(air_in.T, air_in.w), air.enthalpy(sol_in.T, w_e)
     # The equations take logarithms of these ratios, and jump where drying turns into regenerating.
     weight = ramp(min(h, h_e), 2e3, 10e3) * ramp(min(air_in.w, w_e), 1e-4, 5e-4)
     weight *= ramp(abs(w_e - air_in.w), 0.0, 0.1 * w_e + 1e-9)
     weight *= ramp(sol_in.m_flow / air_in.m_flow, 0.01, 0.05) * ramp(
-        air_velocity(design, air_in, p), 0.001, 0.01
+        air_velocity(design, inlets), 0.001, 0.01
     )
     if weight == 0.0:
         return Transfer(0.0, 0.0, status.CORRELATION_RANGE), 0.0
 
-    estimate = estimate_of(desiccant, design, air_in, sol_in, p)
+    estimate = estimate_of(design, inlets)
     eps_w, eps_h = estimate.eps_w, estimate.eps_h
     bits = correlation_status(estimate.in_range, estimate.own_desiccant, 0.0)
     weight *= estimate.weight * ramp(min(eps_w, eps_h), 0.0, 0.05) * ramp(max(eps_w, eps_h), 1.0, 0.97)
     if not weight > 0.0:
         return Transfer(0.0, 0.0, bits), 0.0
     transfer = Transfer(eps_w * (w_e - air_in.w), eps_h * (h_e - h), bits)
-    return transfer, weight * _outlet_weight(desiccant, air_in, sol_in, p, transfer)
+    return transfer, weight * _outlet_weight(inlets, transfer)
 
 
 @core
-def _outlet_weight(desiccant: float, air_in: Air, sol_in: Solution, p: float, transfer: Transfer) -> float:
-    """1 for a transfer whose outlets a contactor could reach, falling to 0 for one that none could."""
+def _outlet_weight(inlets: Inlets, transfer: Transfer) -> float:
+    """Return 1 for a transfer whose outlets a contactor could reach, falling to 0 for one none could."""
+    desiccant, air_in, sol_in, _, p = inlets
     evaporated = air_in.m_flow * transfer.water
     if evaporated >= 0.9 * sol_in.m_flow * (1.0 - sol_in.x):
         return 0.0
     sol_out = solution_after(desiccant, sol_in, -evaporated, -air_in.m_flow * transfer.enthalpy)
     # The solution must leave with some of its driving force against the inlet air.
-    entering = equilibrium_w(desiccant, sol_in.T, sol_in.x, p) - air_in.w
+    entering = inlet_equilibrium_w(inlets) - air_in.w
     leaving = equilibrium_w(desiccant, sol_out.T, sol_out.x, p) - air_in.w
     # Air takes its temperature from the solution; a fit's own scatter is worth a kelvin or two.
     T = air.temperature(air.enthalpy(air_in.T, air_in.w) + transfer.enthalpy, air_in.w + transfer.water)

@@ -11,10 +11,18 @@ import math
 from typing import NamedTuple
 
 from ldfmu.contactors.contactor import AirOutlet, Exchange, exchange_in, outlet_after
-from ldfmu.contactors.design import CHO, GRID, Design
+from ldfmu.contactors.design import CHO, GRID, Design, enhancement_of
 from ldfmu.contactors.empirical import is_empirical
-from ldfmu.contactors.models import enhancement_of, pressure_drop, surface_of
-from ldfmu.contactors.streams import NO_WATER, Air, Solution, Water, equilibrium_w
+from ldfmu.contactors.models import pressure_drop, surface_of
+from ldfmu.contactors.streams import (
+    NO_WATER,
+    Air,
+    Inlets,
+    Solution,
+    Water,
+    equilibrium_w,
+    inlet_equilibrium_w,
+)
 from ldfmu.core import quadratic, status
 from ldfmu.core.jit import Array, core, inlined, pack, scratch, size_of, unpack
 from ldfmu.core.numerics import clip
@@ -24,7 +32,7 @@ from ldfmu.properties import air, solution
 
 
 class Contactor(NamedTuple):
-    """Where a loop's array holds one."""
+    """Where a loop's array holds a contactor's parameters and its memory."""
 
     design: int
     memory: int  # of MEMORY_SIZE entries, all 0 at first
@@ -37,13 +45,6 @@ class Solving(NamedTuple):
     values: Array
     tolerance: float  # relative; with 0, the memory is neither read nor written
     all_models: bool | None  # see models.py
-
-
-class _Inlets(NamedTuple):
-    air: Air
-    solution: Solution
-    p: float
-    water: Water
 
 
 class _Point(NamedTuple):
@@ -85,31 +86,30 @@ MEMORY_SIZE = 2 * _MODEL_SIZE  # one model without water and one with, since a c
 # The steps of the differences: about as far as each variable moves in a day. Of equilibrium_w and p, a share.
 _UNITS = _Point(4.0, 0.003, 3.0, 0.15, 0.02, 0.25, 0.25, 0.15, 3.0, 0.25)
 _FIRST_REACH, _LONGEST_REACH, _GROWTH = 0.5, 60.0, 1.2
-_MOST_UNCHECKED = 250  # evaluations, so that a loop at rest ends on a true solution
+_MAX_UNCHECKED = 250  # evaluations, so that a loop at rest ends on a true solution
 _WORTH_REFITTING = 1.0 / 40.0  # true solutions for each evaluation
-_LEAST_TRANSFER = 1e-3  # kg/kg, against which the error of a smaller one is measured
+_MIN_TRANSFER = 1e-3  # kg/kg, against which the error of a smaller one is measured
 _FRICTION_WEIGHT = 0.3  # of the pressure drop's error, which moves only a part of the fans' power
 _KNOWN = 1 << 30  # beside the status bits in the memory
 
 
 @inlined
 def _has_own_ntu(solving: Solving, contactor: Contactor) -> bool:
-    """Cho's Sherwood number has a kink at each end of each range, so the NTU is a variable of its own."""
+    """Return whether the NTU is a variable of its own, as the kinks of Cho's Sherwood number demand."""
     design = unpack(Design, solving.values, contactor.design)
     return design.channels.packing == CHO and design.ntu == 0.0 and design.model <= GRID
 
 
 @core
-def _log_ntu(solving: Solving, contactor: Contactor, inlets: _Inlets) -> float:
-    """Of the parameter `ntu` that would give the same surface."""
-    design, (air_in, sol_in, p, water) = unpack(Design, solving.values, contactor.design), inlets
-    surface = surface_of(solving.desiccant, design, air_in, sol_in, water, p, solving.all_models)
-    return math.log(surface.ntu / enhancement_of(design))
+def _log_ntu(solving: Solving, contactor: Contactor, inlets: Inlets) -> float:
+    """Return the logarithm of the parameter `ntu` that would give the same surface."""
+    design = unpack(Design, solving.values, contactor.design)
+    return math.log(surface_of(design, inlets, solving.all_models).ntu / enhancement_of(design))
 
 
 @inlined
-def _point_of(solving: Solving, contactor: Contactor, inlets: _Inlets, equilibrium: float) -> _Point:
-    air_in, sol_in, p, water = inlets
+def _point_of(solving: Solving, contactor: Contactor, inlets: Inlets, equilibrium: float) -> _Point:
+    _, air_in, sol_in, water, p = inlets
     log_ntu = _log_ntu(solving, contactor, inlets) if _has_own_ntu(solving, contactor) else 0.0
     water_T, log_water = (water.T, math.log(water.m_flow)) if water.m_flow > 0.0 else (0.0, 0.0)
     log_air, log_solution = math.log(air_in.m_flow), math.log(sol_in.m_flow)
@@ -119,29 +119,27 @@ def _point_of(solving: Solving, contactor: Contactor, inlets: _Inlets, equilibri
 
 
 @core
-def _solved(solving: Solving, contactor: Contactor, inlets: _Inlets) -> Exchange:
-    design = unpack(Design, solving.values, contactor.design)
-    air_in, sol_in, p, water = inlets
-    return exchange_in(solving.desiccant, design, air_in, sol_in, p, water, solving.all_models)
+def _solved(solving: Solving, contactor: Contactor, inlets: Inlets) -> Exchange:
+    return exchange_in(unpack(Design, solving.values, contactor.design), inlets, solving.all_models)
 
 
 @inlined
 def _scaled(exchange: Exchange, air_flow: float) -> Four:
-    """In terms that hardly follow the air flow. All but the pressure drop count as kg/kg of water."""
+    """Return the exchange in terms that hardly follow the air flow. All but dp count as kg/kg of water."""
     enthalpy, heat = exchange.enthalpy / air.LATENT_HEAT, exchange.heat / (air.LATENT_HEAT * air_flow)
     return Four(exchange.water, enthalpy, heat, exchange.dp / (air_flow * math.sqrt(air_flow)))
 
 
 @inlined
-def _unscaled(results: Four, air_flow: float) -> Exchange:
+def _unscaled(results: Four, air_flow: float, bits: int) -> Exchange:
     water, enthalpy, heat, friction = results
     dp = max(friction, 0.0) * air_flow * math.sqrt(air_flow)
-    return Exchange(water, enthalpy * air.LATENT_HEAT, heat * air.LATENT_HEAT * air_flow, dp, 0)
+    return Exchange(water, enthalpy * air.LATENT_HEAT, heat * air.LATENT_HEAT * air_flow, dp, bits)
 
 
 @core
 def _concentration_for(desiccant: float, T: float, equilibrium: float, p: float) -> float:
-    """By bisection; the nearest one if none has this equilibrium humidity ratio."""
+    """Return the mass fraction whose equilibrium humidity ratio is nearest this one, by bisection."""
     weak, strong = 0.0, solution.highest_input_x(desiccant)
     for _ in range(30):
         x = 0.5 * (weak + strong)
@@ -164,10 +162,8 @@ def _sample(model: tuple[Solving, Contactor], z: Array) -> Four:
     pack(unpack(Design, solving.values, contactor.design), design, 0)
     if _has_own_ntu(solving, contactor):
         design[_NTU] = math.exp(at.log_ntu)
-    exchange = exchange_in(
-        solving.desiccant, unpack(Design, design, 0), air_in, sol_in, at.p, water, solving.all_models
-    )
-    return _scaled(exchange, air_in.m_flow)
+    inlets = Inlets(solving.desiccant, air_in, sol_in, water, at.p)
+    return _scaled(exchange_in(unpack(Design, design, 0), inlets, solving.all_models), air_in.m_flow)
 
 
 _fit = quadratic.fitter(_sample, _WITH_WATER)
@@ -175,7 +171,7 @@ _fit = quadratic.fitter(_sample, _WITH_WATER)
 
 @core
 def _refit(solving: Solving, contactor: Contactor, variables: int) -> None:
-    """About the mean of the recent true solutions, unless the quadratic serves well or is centred there."""
+    """Fit the quadratic about the recent true solutions, unless it serves well or is centred there."""
     memory, moved = solving.values[contactor.memory :], 0.0
     check = unpack(_Check, memory, _CHECK)
     for i in range(_WITH_WATER):
@@ -195,7 +191,7 @@ def _refit(solving: Solving, contactor: Contactor, variables: int) -> None:
 
 @core
 def _tally(solving: Solving, contactor: Contactor, point: _Point, variables: int) -> None:
-    """A fit is considered only after about twice its own number of solutions, so it adds little to them."""
+    """Count a true solution, and consider a fit after twice as many as that fit itself would need."""
     memory = solving.values[contactor.memory :]
     if memory[_SOLUTIONS] == 0.0:
         memory[_EVALUATIONS] = 0.0
@@ -229,13 +225,13 @@ def _predicted(values: Array, first: int, z: Array) -> Four:
 @core
 def _relative_error(predicted: Four, true: Four) -> float:
     miss = plus(predicted, -1.0, true)
-    of_transfer = (abs(miss.a) + abs(miss.b - miss.a) + abs(miss.c)) / max(abs(true.a), _LEAST_TRANSFER)
+    of_transfer = (abs(miss.a) + abs(miss.b - miss.a) + abs(miss.c)) / max(abs(true.a), _MIN_TRANSFER)
     return of_transfer + _FRICTION_WEIGHT * abs(miss.d) / max(true.d, 1e-9)
 
 
 @core
-def _checked(solving: Solving, contactor: Contactor, inlets: _Inlets, point: _Point) -> Exchange:
-    """The true solution, which sets the reach and becomes the anchor."""
+def _checked(solving: Solving, contactor: Contactor, inlets: Inlets, point: _Point) -> Exchange:
+    """Solve the contactor, set the reach from the quadratic's error, and make this point the anchor."""
     values, first, z = solving.values, contactor.memory, scratch(_WITH_WATER)
     memory, exchange = values[first:], _solved(solving, contactor, inlets)
     true, variables = _scaled(exchange, inlets.air.m_flow), _variables(inlets)
@@ -253,33 +249,24 @@ def _checked(solving: Solving, contactor: Contactor, inlets: _Inlets, point: _Po
         change = quadratic.change_at(z, _WITH_WATER, values, first + _TERMS)
         pack(plus(true, -1.0, change), memory, _OFFSET)
         sound = not exchange.status & status.NOT_CONVERGED and _relative_error(change, true) < math.inf
-        memory[_UNCHECKED] = 0.0 if sound else _MOST_UNCHECKED
+        memory[_UNCHECKED] = 0.0 if sound else _MAX_UNCHECKED
     return exchange
 
 
 @inlined
-def _variables(inlets: _Inlets) -> int:
+def _variables(inlets: Inlets) -> int:
     return _WITH_WATER if inlets.water.m_flow > 0.0 else _ADIABATIC
 
 
 @core
-def _surface_bits(solving: Solving, contactor: Contactor, inlets: _Inlets) -> int:
-    """Those that need no solution. While they stay the same, so do the others."""
-    design, desiccant, full = (
-        unpack(Design, solving.values, contactor.design),
-        solving.desiccant,
-        solving.all_models,
-    )
-    air_in, sol_in, p, water = inlets
-    bits = surface_of(desiccant, design, air_in, sol_in, water, p, full).status
-    bits |= pressure_drop(desiccant, design, air_in, sol_in, p, full)[1]
-    return bits | _KNOWN
+def _remembered_bits(solving: Solving, contactor: Contactor, inlets: Inlets) -> tuple[int, bool]:
+    """Return the solver's last status bits, and whether they can be reused.
 
-
-@core
-def _remembered_bits(solving: Solving, contactor: Contactor, inlets: _Inlets) -> tuple[int, bool]:
-    """The model's status bits, and whether they are known without a solution."""
-    memory, bits = solving.values[contactor.memory :], _surface_bits(solving, contactor, inlets)
+    They can while the bits that are known without solving the contactor stay the same.
+    """
+    memory, design = solving.values[contactor.memory :], unpack(Design, solving.values, contactor.design)
+    bits = surface_of(design, inlets, solving.all_models).status
+    bits |= pressure_drop(design, inlets, solving.all_models)[1] | _KNOWN
     known = bits == memory[_SURFACE_BITS] and not int(memory[_BITS]) & status.NOT_CONVERGED
     memory[_SURFACE_BITS] = bits
     return int(memory[_BITS]), known
@@ -295,11 +282,9 @@ def local_outlet(
     water: Water,
     reported: bool,
 ) -> AirOutlet:
-    """As `air_outlet`, within the tolerance. Only an outlet that is `reported` surely has all status bits."""
-    inlets, equilibrium = (
-        _Inlets(air_in, sol_in, p, water),
-        equilibrium_w(solving.desiccant, sol_in.T, sol_in.x, p),
-    )
+    """Return the air that leaves, within the tolerance. Only if `reported` are all status bits sure."""
+    inlets = Inlets(solving.desiccant, air_in, sol_in, water, p)
+    equilibrium = inlet_equilibrium_w(inlets)
     # An effectiveness correlation is cheap, and only its own result tells whether it falls back.
     design = unpack(Design, solving.values, contactor.design)
     cheap = is_empirical(design.model) and water.m_flow == 0.0
@@ -309,20 +294,14 @@ def local_outlet(
         return outlet_after(air_in, _solved(solving, contactor, inlets), equilibrium, p)
     if water.m_flow > 0.0:
         contactor = Contactor(contactor.design, contactor.memory + _MODEL_SIZE)
-    memory, point, z = (
-        solving.values[contactor.memory :],
-        _point_of(solving, contactor, inlets, equilibrium),
-        scratch(_WITH_WATER),
-    )
+    memory, z = solving.values[contactor.memory :], scratch(_WITH_WATER)
+    point = _point_of(solving, contactor, inlets, equilibrium)
     bits, known = _remembered_bits(solving, contactor, inlets) if reported else (0, True)
     memory[_EVALUATIONS] += 1.0
     memory[_UNCHECKED] += 1.0
-    fresh = memory[_VARIABLES] == _variables(inlets) and memory[_UNCHECKED] <= _MOST_UNCHECKED
+    fresh = memory[_VARIABLES] == _variables(inlets) and memory[_UNCHECKED] <= _MAX_UNCHECKED
     if known and fresh and _locate(memory, point, z) <= memory[_REACH] * memory[_REACH]:
-        water_gained, enthalpy, heat, dp, _ = _unscaled(
-            _predicted(solving.values, contactor.memory, z), air_in.m_flow
-        )
-        exchange = Exchange(water_gained, enthalpy, heat, dp, bits)
+        exchange = _unscaled(_predicted(solving.values, contactor.memory, z), air_in.m_flow, bits)
     else:
         exchange = _checked(solving, contactor, inlets, point)
         if reported:

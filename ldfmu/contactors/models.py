@@ -4,13 +4,26 @@
 much quicker. numba drops the branches that a test for None rules out. `is_plain` says when None will do.
 """
 
-from ldfmu.contactors.design import CHO, COUNTER, ENTU, FILM, GRID, MEMBRANE, PARALLEL, SPRAY, Design, volume
+from ldfmu.contactors import laminar_surfaces, packed_bed
+from ldfmu.contactors.design import (
+    CHO,
+    COUNTER,
+    ENTU,
+    FILM,
+    GRID,
+    MEMBRANE,
+    PARALLEL,
+    SPRAY,
+    Design,
+    cell_flow,
+    enhancement_of,
+    volume,
+)
+from ldfmu.contactors.effectiveness_ntu import entu_transfer
 from ldfmu.contactors.empirical import empirical_transfer, is_empirical
-from ldfmu.contactors.entu.solver import entu_transfer
-from ldfmu.contactors.film.solver import film_transfer
-from ldfmu.contactors.grid.solver import grid_transfer, wall_conductance
-from ldfmu.contactors.streams import Air, Solution, Surface, Transfer, Water, air_side_surface
-from ldfmu.contactors.surfaces import channels, membrane, packed_bed, plates, spray
+from ldfmu.contactors.falling_film import film_transfer
+from ldfmu.contactors.finite_volume import grid_transfer, wall_conductance
+from ldfmu.contactors.streams import Inlets, Surface, Transfer, air_side_surface
 from ldfmu.core import status
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import ramp
@@ -23,18 +36,13 @@ _SMALL_WALL_UA = 3.0  # W/K for each kg/s of solution: a thousandth of its capac
 
 @core
 def is_plain(design: Design, water_flow: float) -> bool:
-    """Whether the code that is left with `full` as None serves this contactor."""
+    """Return whether the code that is compiled with `full` as None serves this contactor."""
     return (
         design.model == ENTU
         and design.correlations.mass_transfer == VARELA
         and design.channels.packing != CHO
         and water_flow == 0.0
     )
-
-
-@core
-def enhancement_of(design: Design) -> float:
-    return design.enhancement.area_factor * design.enhancement.transfer_factor
 
 
 @core
@@ -45,23 +53,21 @@ def _packed_surface(design: Design, ntu: float, bits: int) -> Surface:
 
 
 @core
-def surface_of(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, water: Water, p: float, full: bool | None
-) -> Surface:
-    """Both flows must be positive. A given `ntu` replaces all resistances."""
+def surface_of(design: Design, inlets: Inlets, full: bool | None) -> Surface:
+    """Return the surface of the chosen model, for positive flows. A given `ntu` replaces all resistances."""
     if full is None:
-        ntu, bits = packed_bed.varela_ntu(desiccant, design, air_in, sol_in, p)
+        ntu, bits = packed_bed.varela_ntu(design, inlets)
         return _packed_surface(design, ntu, bits)
     if design.model == FILM:
-        surface = plates.film_surface(desiccant, design, air_in, sol_in, p)
+        surface = laminar_surfaces.film_surface(design, inlets)
     elif design.model == MEMBRANE:
-        surface = membrane.membrane_surface(desiccant, design, air_in, sol_in, p)
+        surface = laminar_surfaces.membrane_surface(design, inlets)
     elif design.model == SPRAY:
-        surface = spray.spray_surface(desiccant, design, air_in, sol_in, p)
+        surface = laminar_surfaces.spray_surface(design, inlets)
     elif design.channels.packing == CHO:
-        surface = channels.channel_surface(desiccant, design, air_in, sol_in, p)
+        surface = packed_bed.channel_surface(design, inlets)
     else:
-        ntu, bits = packed_bed.correlation_ntu(desiccant, design, air_in, sol_in, p, water)
+        ntu, bits = packed_bed.correlation_ntu(design, inlets)
         return _packed_surface(design, ntu, bits)
     if design.ntu > 0.0:
         return air_side_surface(
@@ -71,33 +77,25 @@ def surface_of(
 
 
 @core
-def pressure_drop(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, p: float, full: bool | None
-) -> tuple[float, int]:
-    """Air pressure drop [Pa] without the casing, and its status."""
+def pressure_drop(design: Design, inlets: Inlets, full: bool | None) -> tuple[float, int]:
+    """Return the air's pressure drop [Pa] without the casing, and its status bits."""
     if full is not None:
         if design.model == FILM:
-            return plates.plate_dp(design, air_in, p), 0
+            return laminar_surfaces.plate_dp(design, inlets), 0
         if design.model == MEMBRANE:
-            return membrane.membrane_dp(design, air_in, p), 0
+            return laminar_surfaces.membrane_dp(design, inlets), 0
         if design.model == SPRAY:
             return 0.0, 0
         if design.channels.packing == CHO:
-            return channels.channel_dp(design, air_in, p), 0
-    return packed_bed.pressure_drop(desiccant, design, air_in, sol_in, p)
+            return packed_bed.channel_dp(design, inlets), 0
+    return packed_bed.pressure_drop(design, inlets)
 
 
 @core
 def resolves_film(design: Design) -> bool:
-    """Whether the film is resolved, which takes every stream from the top down."""
+    """Return whether the film is resolved, which needs every stream to run from the top down."""
     water_rises = design.wall.water_arrangement == COUNTER
     return design.model == FILM and design.flow == PARALLEL and design.ntu == 0.0 and not water_rises
-
-
-@core
-def cell_flow(design: Design) -> float:
-    """How air and solution meet on the grid."""
-    return 1.0 * PARALLEL if design.model == SPRAY else design.flow
 
 
 @core
@@ -115,25 +113,21 @@ def _with_status(transfer: Transfer, bits: int) -> Transfer:
 
 
 @core
-def transfer_of(
-    desiccant: float, design: Design, air_in: Air, sol_in: Solution, water: Water, p: float, full: bool | None
-) -> tuple[Transfer, float]:
-    """The transfer, and the heat [W] that the water gives. Air and solution must flow."""
-    surface = surface_of(desiccant, design, air_in, sol_in, water, p, full)
+def transfer_of(design: Design, inlets: Inlets, full: bool | None) -> tuple[Transfer, float]:
+    """Return the transfer, and the heat [W] that the water gives. Air and solution must flow."""
+    surface = surface_of(design, inlets, full)
     if full is None:
-        return _by_entu(desiccant, design.flow, surface, air_in, sol_in, p), 0.0
+        return _by_entu(design.flow, surface, inlets), 0.0
     # The adiabatic models hand over to their three-stream form as the water starts to flow.
-    wall = wall_conductance(design.wall, sol_in, water)
-    count, weight = _SEGMENTS, ramp(wall, 0.0, _SMALL_WALL_UA * sol_in.m_flow)
+    wall = wall_conductance(design.wall, inlets)
+    count, weight = _SEGMENTS, ramp(wall, 0.0, _SMALL_WALL_UA * inlets.solution.m_flow)
     if GRID <= design.model <= SPRAY:
         count, weight = int(design.mesh.grid_cells), 1.0
     transfer, heat = Transfer(0.0, 0.0, 0), 0.0
     if resolves_film(design):
-        transfer, heat = film_transfer(desiccant, design, air_in, sol_in, water, p, None)
+        transfer, heat = film_transfer(design, inlets, None)
     elif weight > 0.0:
-        transfer, heat = grid_transfer(
-            desiccant, cell_flow(design), count, surface, design.wall, air_in, sol_in, water, p, None
-        )
+        transfer, heat = grid_transfer(design, count, surface, inlets, None)
         if design.model == FILM or is_empirical(design.model):
             transfer = _with_status(transfer, status.FALLBACK)
     if transfer.status & status.NOT_CONVERGED:
@@ -141,31 +135,25 @@ def transfer_of(
     if weight > 0.0:
         transfer = _with_status(transfer, surface.status)
     if weight < 1.0:
-        transfer = _blend(
-            _adiabatic_transfer(desiccant, design, surface, air_in, sol_in, p), weight, transfer
-        )
+        transfer = _blend(_adiabatic_transfer(design, surface, inlets), weight, transfer)
     return transfer, weight * heat
 
 
 @core
-def _by_entu(
-    desiccant: float, flow: float, surface: Surface, air_in: Air, sol_in: Solution, p: float
-) -> Transfer:
-    return _with_status(
-        entu_transfer(desiccant, flow, surface.ntu, surface.lewis, air_in, sol_in, p), surface.status
-    )
+def _by_entu(flow: float, surface: Surface, inlets: Inlets) -> Transfer:
+    desiccant, air_in, sol_in, _, p = inlets
+    transfer = entu_transfer(desiccant, flow, surface.ntu, surface.lewis, air_in, sol_in, p)
+    return _with_status(transfer, surface.status)
 
 
 @core
-def _adiabatic_transfer(
-    desiccant: float, design: Design, surface: Surface, air_in: Air, sol_in: Solution, p: float
-) -> Transfer:
-    """A packed bed by effectiveness-NTU, or by an effectiveness correlation as far as that holds."""
+def _adiabatic_transfer(design: Design, surface: Surface, inlets: Inlets) -> Transfer:
+    """Solve a packed bed by effectiveness-NTU, or by an effectiveness correlation as far as that holds."""
     empirical, weight = Transfer(0.0, 0.0, 0), 0.0
     if is_empirical(design.model):
         if enhancement_of(design) == 1.0 and design.channels.packing != CHO:
-            empirical, weight = empirical_transfer(desiccant, design, air_in, sol_in, p)
+            empirical, weight = empirical_transfer(design, inlets)
         if weight == 1.0:
             return empirical
         empirical = _with_status(empirical, status.FALLBACK)
-    return _blend(_by_entu(desiccant, cell_flow(design), surface, air_in, sol_in, p), weight, empirical)
+    return _blend(_by_entu(cell_flow(design), surface, inlets), weight, empirical)

@@ -1,5 +1,6 @@
 """What flows into a contactor and what it does to it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ldfmu.core import status
@@ -25,13 +26,23 @@ class Solution(NamedTuple):
 
 
 class Water(NamedTuple):
-    """What cools or heats a contactor from inside."""
+    """The water that cools or heats a contactor from inside."""
 
     T: float  # K
     m_flow: float  # kg/s
 
 
 NO_WATER = Water(293.15, 0.0)
+
+
+class Inlets(NamedTuple):
+    """All that enters a contactor at one operating point."""
+
+    desiccant: float
+    air: Air
+    solution: Solution
+    water: Water
+    p: float  # Pa, of the air
 
 
 class Transfer(NamedTuple):
@@ -58,7 +69,7 @@ class Surface(NamedTuple):
 
 @core
 def air_side_surface(area: float, diameter: float, ntu: float, lewis: float, bits: int) -> Surface:
-    """A surface whose `ntu` stands for all resistances."""
+    """Return a surface whose `ntu` stands for all resistances."""
     return Surface(
         area=area,
         diameter=diameter,
@@ -71,10 +82,18 @@ def air_side_surface(area: float, diameter: float, ntu: float, lewis: float, bit
     )
 
 
+def inlets_of(desiccant: float, inputs: Mapping[str, float]) -> Inlets:
+    """Return the inlets from a contactor's inputs by name. The water may be left out."""
+    air_in = Air(inputs["air_in_T"], inputs["air_in_w"], inputs["air_in_m_flow"])
+    sol_in = Solution(inputs["sol_in_T"], inputs["sol_in_x"], inputs["sol_in_m_flow"])
+    water = Water(inputs["water_in_T"], inputs["water_in_m_flow"]) if "water_in_T" in inputs else NO_WATER
+    return Inlets(desiccant, air_in, sol_in, water, inputs["p"])
+
+
 @core
-def solver_air_flow(air_in: Air, sol_in: Solution) -> float:
-    """The air flow [kg/s] to solve for. Beyond these ratios the result has reached its limit."""
-    return clip(air_in.m_flow, 1e-6 * sol_in.m_flow, 1e4 * sol_in.m_flow)
+def solver_air_flow(inlets: Inlets) -> float:
+    """Return the air flow [kg/s] to solve for. Beyond these ratios the result has reached its limit."""
+    return clip(inlets.air.m_flow, 1e-6 * inlets.solution.m_flow, 1e4 * inlets.solution.m_flow)
 
 
 @core
@@ -88,14 +107,20 @@ def equilibrium_w(desiccant: float, T: float, x: float, p: float) -> float:
 
 
 @core
+def inlet_equilibrium_w(inlets: Inlets) -> float:
+    """Return the humidity ratio [kg/kg] of air in equilibrium with the solution that enters."""
+    return equilibrium_w(inlets.desiccant, inlets.solution.T, inlets.solution.x, inlets.p)
+
+
+@core
 def boiling_status(equilibrium: float) -> int:
-    """The status bit for a solution with this equilibrium humidity ratio."""
+    """Return the status bit for a solution with this equilibrium humidity ratio."""
     return status.BOILING if equilibrium > air.humidity_ratio(_NEAR_BOILING, 1.0) else 0
 
 
 @core
 def solution_after(desiccant: float, inlet: Solution, water: float, enthalpy: float) -> Solution:
-    """The stream once it has gained `water` [kg/s] and `enthalpy` [W]."""
+    """Return the stream once it has gained `water` [kg/s] and `enthalpy` [W]."""
     m_flow = inlet.m_flow + water
     if m_flow <= 0.0 or (water == 0.0 and enthalpy == 0.0):
         return inlet

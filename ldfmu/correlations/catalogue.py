@@ -1,10 +1,11 @@
-"""The catalogue by name, and its selectable entries as tables for the core."""
+"""The catalogue by name, its selectable entries as tables for the core, and the bits that they raise."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ldfmu.core import status
 from ldfmu.core.jit import Array, core, unpack
 from ldfmu.correlations.entry import DIRECT, Entry
 from ldfmu.correlations.laws import BOTH_WAYS, DRYING, GROUPS, REGENERATING, Groups, log_of
@@ -15,6 +16,7 @@ from ldfmu.properties.dispatch import NAMES, table_row
 CATALOGUE = {entry.name: entry for entry in sorted(ENTRIES, key=lambda entry: entry.form >= DIRECT)}
 # The core knows an entry by its index here.
 SELECTABLE = tuple(entry for entry in CATALOGUE.values() if entry.selectable)
+MAX_NTU = 20.0  # that a correlation is believed to give
 _MAX_LAWS = 3  # that one result is made of
 
 
@@ -85,3 +87,15 @@ def covers(index: int, mode: int, desiccant: float, groups: Array) -> bool:
         if groups[i] < _BOUNDS[index, i, 0] or groups[i] > _BOUNDS[index, i, 1]:
             inside = False
     return inside
+
+
+@core
+def range_status(in_range: bool) -> int:
+    return 0 if in_range else status.CORRELATION_RANGE
+
+
+@core
+def correlation_status(in_range: bool, own_desiccant: bool, ntu: float) -> int:
+    """Return the status bits of a correlation that was fitted on one rig, and has given `ntu`."""
+    bits = range_status(in_range) | (0 if own_desiccant else status.OTHER_DESICCANT)
+    return bits | (status.HIGH_NTU if ntu > MAX_NTU else 0)

@@ -10,7 +10,7 @@ SOLUTION_FLUX = (2.0, 10.0)  # kg/(m2 s): 0.04-0.2 kg/s on 0.1 x 0.2 m
 DEHUMIDIFICATION = (0.0307, 0.5519, 0.2833)  # the constant, and the power of each Reynolds number
 made_for = is_one_of(("LiCl",))
 # The fit is taken to reach any salt, since their solutions flow and wet alike.
-covers_desiccant = is_one_of([record.name for record in DESICCANTS if record.is_salt])
+_is_salt = is_one_of([record.name for record in DESICCANTS if record.is_salt])
 
 
 @core
@@ -26,8 +26,7 @@ def sherwood(air_reynolds: float, solution_reynolds: float) -> float:
 
 
 @core
-def covers(air_velocity: float, solution_flux: float) -> bool:
-    return (
-        AIR_VELOCITY[0] <= air_velocity <= AIR_VELOCITY[1]
-        and SOLUTION_FLUX[0] <= solution_flux <= SOLUTION_FLUX[1]
-    )
+def covers(desiccant: float, air_velocity: float, solution_flux: float) -> bool:
+    """Return whether the desiccant is a salt, and the flows [m/s, kg/(m2 s)] are those of the runs."""
+    air_in_range = AIR_VELOCITY[0] <= air_velocity <= AIR_VELOCITY[1]
+    return _is_salt(desiccant) and air_in_range and SOLUTION_FLUX[0] <= solution_flux <= SOLUTION_FLUX[1]

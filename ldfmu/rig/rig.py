@@ -10,7 +10,7 @@ from ldfmu.api.components import PointError, evaluate
 from ldfmu.case.reading import Case, load_case
 from ldfmu.case.tables import DESICCANT_KEYS
 from ldfmu.contactors.design import Design
-from ldfmu.contactors.streams import Air, Solution
+from ldfmu.contactors.streams import Inlets, inlets_of
 from ldfmu.core.jit import Array, unpack
 from ldfmu.correlations.laws import BOTH_WAYS
 from ldfmu.errors import InputError, suggestion
@@ -78,13 +78,11 @@ class Rig:
     def design(self) -> Design:
         return unpack(Design, self.unit.start_values(self.given), self.unit.by_name["model"].reference)
 
-    def arguments(self) -> Iterator[tuple[float, Design, Air, Solution, float]]:
-        """For each point, the arguments of the core's contactor functions: desiccant, design, inlets, p."""
-        design, inlets = self.design, self.points.inlets
-        for row in range(len(self.points)):
-            air_in = Air(*(float(inlets[f"air_in_{field}"][row]) for field in Air._fields))
-            sol_in = Solution(*(float(inlets[f"sol_in_{field}"][row]) for field in Solution._fields))
-            yield self["desiccant"], design, air_in, sol_in, float(inlets["p"][row])
+    def arguments(self) -> Iterator[tuple[Design, Inlets]]:
+        """Yield the arguments of the core's contactor functions at each point."""
+        design, desiccant = self.design, self["desiccant"]
+        for row in self.points.inlet_states.tolist():
+            yield design, inlets_of(desiccant, dict(zip(self.points.inlets, row, strict=True)))
 
     def outlets(self) -> dict[str, Array]:
         """The unit's outputs by name, with one value for each point."""

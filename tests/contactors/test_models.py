@@ -12,10 +12,9 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import ldfmu
-from ldfmu.contactors.grid.triples import Matrix, Triple, exponential_means
+from ldfmu.contactors.finite_volume import Matrix, Triple, exponential_means
+from ldfmu.contactors.laminar_surfaces import Fluid, settling_velocity
 from ldfmu.contactors.streams import equilibrium_w
-from ldfmu.contactors.surfaces import spray
-from ldfmu.contactors.surfaces.fluids import Fluid
 from ldfmu.core import status
 from ldfmu.correlations import laminar
 from ldfmu.parts.contactor import DEHUMIDIFIER
@@ -235,7 +234,7 @@ def test_droplets_follow_the_review():
 
 @pytest.mark.parametrize("diameter", [1e-5, 1e-4, 1e-3])
 def test_settling_agrees_with_the_fluids_package(diameter):
-    found = spray.settling_velocity(diameter, Fluid(1.15, 1.86e-5 / 1.15, 0.0, 0.0, 0.0), 1200.0)
+    found = settling_velocity(diameter, Fluid(1.15, 1.86e-5 / 1.15, 0.0, 0.0, 0.0), 1200.0)
     assert found == pytest.approx(fluids.v_terminal(diameter, 1200.0, 1.15, 1.86e-5), rel=0.05)
 
 

@@ -72,7 +72,7 @@ class Desiccant:
 
         `namespace` is its `globals()`. An imported function, such as water's surface tension, does not count.
         """
-        named = {field.name: namespace.get(field.name) for field in fields(cls)}
+        named: dict[str, Any] = {field.name: namespace.get(field.name) for field in fields(cls)}
         module = namespace["__name__"]
         own = {name: value for name, value in named.items() if getattr(value, "__module__", None) == module}
         return cls(**own | given)

@@ -1,1 +1,0 @@
-"""The effectiveness-NTU model, which is the default."""

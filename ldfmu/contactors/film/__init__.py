@@ -1,1 +1,0 @@
-"""The resolved falling film."""

@@ -1,1 +1,0 @@
-"""The finite-volume grid, which also solves contactors with internal water."""

@@ -1,1 +1,0 @@
-"""Transfer units and pressure drop from the geometry of each kind of contactor."""
