@@ -31,7 +31,6 @@ MOVED = {
     "hosts.energyplus": "energyplus_host",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
     "io.units": "units.definitions",
-    "core.matrices": "core.integrator",
     "properties.inversion": "properties.desiccants.record",
     "systems.dx_unit": "baselines.dx",
 }
@@ -47,11 +46,21 @@ for (_old, _new), _modules in _REGROUPED.items():
     MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
 # Each of these modules holds what was in several.
 _JOINED = {
+    "cli.basic": "build init models",
+    "cli.rig": "fit rate",
+    "cli.variants": "optimise sweep",
     "contactors.effectiveness_ntu": "entu.pairs entu.segment entu.solver",
     "contactors.falling_film": "film.layer film.solver",
     "contactors.finite_volume": "grid.cell grid.solver grid.triples",
     "contactors.laminar_surfaces": "surfaces.fluids surfaces.membrane surfaces.plates surfaces.spray",
     "contactors.packed_bed": "surfaces.channels surfaces.groups",
+    "core.integrator": "matrices",
+    "correlations.wen_lu": "effectiveness mass_transfer",
+    "optimiser.run": "search",
+    "properties.solution": "bulk dispatch",
+    "rig.calibration": "soundness",
+    "rig.fitting": "candidates",
+    "rig.rating": "parity",
 }
 for _new, _modules in _JOINED.items():
     MOVED |= {f"{_new.partition('.')[0]}.{module}": _new for module in _modules.split()}

@@ -84,7 +84,7 @@ def build(
 
 
 def _platforms(chosen: str | Iterable[str] | None) -> list[str]:
-    """In a fixed order. Whatever cannot be built is refused now, before the long compilation."""
+    """Return the platforms in a fixed order. Any that cannot be built is refused before compiling."""
     known = f"{', '.join(EXTENSIONS)} or all"
     names = [chosen] if isinstance(chosen, str) else list(chosen or filter(None, [own_platform()]))
     if not names:

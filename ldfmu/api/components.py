@@ -14,7 +14,7 @@ from ldfmu.errors import InputError, suggestion
 from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.parts.exchanger import EXCHANGER
 from ldfmu.progress import announce_compiling, with_bar
-from ldfmu.properties import bulk, solution
+from ldfmu.properties import solution
 from ldfmu.tables.sources import TableLike
 from ldfmu.units.quantities import split_quantity
 from ldfmu.variables import protocol
@@ -276,13 +276,13 @@ def solution_properties(
     for variable, column in zip(variables.values(), columns, strict=True):
         if len(wrong := column[~((column >= variable.minimum) & (column <= variable.maximum))]):
             raise InputError(bounds_message(variable, wrong[0]))
-    results = np.empty((columns.shape[1], len(bulk.NAMES)))
-    bulk.tabulate(chosen, columns[0], columns[1], results.reshape(-1))
-    return _by_name(bulk.NAMES, results, shape)
+    results = np.empty((columns.shape[1], len(solution.TABULATED)))
+    solution.tabulate(chosen, columns[0], columns[1], results.reshape(-1))
+    return _by_name(solution.TABULATED, results, shape)
 
 
 def _desiccant_number(desiccant: str | float) -> float:
-    """Checked here, since the property functions give NaN for a number that names no desiccant."""
+    """Return a desiccant's number, checked here since the properties give NaN for an unknown one."""
     variable = DEHUMIDIFIER.by_name["desiccant"]
     numbers = _si_array(variable, desiccant)
     if numbers.size != 1:
@@ -293,35 +293,25 @@ def _desiccant_number(desiccant: str | float) -> float:
 
 
 def _arguments(values: Mapping[str, ArrayLike], **named: ArrayLike) -> dict[str, ArrayLike]:
-    """A function's named arguments and its `**values`, as one dictionary."""
+    """Return a function's named arguments and its `**values` as one dictionary."""
     return {**named, **values}
 
 
-def _input_rows(unit: Unit, given: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Array]:
-    """The common shape of the given values, and each of them as one flat row in SI units."""
-    settable = {variable.name: variable for variable in unit.having("parameter", "input")}
+def input_rows(unit: Unit, given: Mapping[str, ArrayLike]) -> tuple[list[str], tuple[int, ...], Array]:
+    """Return the names of the values, their common shape, and each of them as one flat row in SI units."""
+    given, settable = with_custom_parameters(given), unit.settable
     for name in given:
         if name not in settable:
             raise InputError(f"{unit.name} has no input or parameter {name!r}{suggestion(name, settable)}")
-    return _broadcast({name: _si_array(settable[name], value) for name, value in given.items()})
-
-
-def point_values(unit: Unit, given: Mapping[str, ArrayLike]) -> dict[str, float]:
-    """The values of one operating point, as numbers in SI units."""
-    given = with_custom_parameters(given)
-    shape, columns = _input_rows(unit, given)
-    if shape:
-        raise InputError("fields are for one operating point, so no value may be an array")
-    return dict(zip(given, columns[:, 0].tolist(), strict=True))
+    return list(given), *_broadcast({name: _si_array(settable[name], value) for name, value in given.items()})
 
 
 def evaluate(unit: Unit, given: Mapping[str, ArrayLike]) -> Outputs:
-    """The unit's steady outputs at each point. What is not given keeps its start value."""
+    """Return the unit's steady outputs at each point. What is not given keeps its start value."""
     announce_compiling()
-    given = with_custom_parameters(given)
-    shape, columns = _input_rows(unit, given)
+    given_names, shape, columns = input_rows(unit, given)
     names = [variable.name for variable in unit.having("output")]
-    inputs, outputs = (np.array(unit.references(listed), dtype=np.intp) for listed in (given, names))
+    inputs, outputs = (np.array(unit.references(listed), dtype=np.intp) for listed in (given_names, names))
     values, results = unit.start_values(), np.empty((columns.shape[1], len(names)))
     for point in with_bar(range(len(results)), unit.name, " points"):
         values[inputs] = columns[:, point]
@@ -333,10 +323,14 @@ def evaluate(unit: Unit, given: Mapping[str, ArrayLike]) -> Outputs:
 
 
 def _si_array(variable: Variable, value: ArrayLike) -> Array:
-    """In SI units. Text is converted and checked here; the bounds of numbers are left to the caller."""
+    """Return a value in SI units. Text is checked here; the bounds of numbers are left to the caller."""
     try:
         if quantity := split_quantity(value):
-            return _in_variables_unit(variable, *quantity)
+            numbers, unit = quantity
+            try:
+                return np.asarray(converted(variable, np.asarray(numbers, dtype=float), unit))
+            except ValueError as error:
+                raise ValueError(f"is a quantity in {unit}, {error}") from None
         if isinstance(value, list | tuple) and not all(type(item) in (int, float) for item in value):
             return np.array([_si_array(variable, item) for item in value])  # any may carry a unit
         array = np.asarray(value)
@@ -350,15 +344,8 @@ def _si_array(variable: Variable, value: ArrayLike) -> Array:
         raise InputError(f"{variable.name} {error}") from None
 
 
-def _in_variables_unit(variable: Variable, numbers: ArrayLike, unit: str) -> Array:
-    try:
-        return np.asarray(converted(variable, np.asarray(numbers, dtype=float), unit))
-    except ValueError as error:
-        raise ValueError(f"is a quantity in {unit}, {error}") from None
-
-
 def _broadcast(arrays: Mapping[str, Array]) -> tuple[tuple[int, ...], Array]:
-    """The common shape, and one flat row for each array."""
+    """Return the arrays' common shape, and one flat row for each of them."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldfmu.api.components import Outputs, point_values
+from ldfmu.api.components import Outputs, input_rows
 from ldfmu.contactors import falling_film, finite_volume, models
 from ldfmu.contactors.design import CROSS, GRID, MODELS, SPRAY, Design, cell_flow
 from ldfmu.contactors.laminar_surfaces import film_thickness, flow_per_width, solution_fluid
@@ -133,7 +133,10 @@ def contactor_fields(
     chosen = _UNITS.get(str(unit).casefold())
     if chosen is None:
         raise InputError(f"unit is {unit!r}, but must be one of {', '.join(_UNITS)}")
-    known = chosen.evaluate_once(point_values(chosen, given | values))
+    names, shape, columns = input_rows(chosen, given | values)
+    if shape:
+        raise InputError("fields are for one operating point, so no value may be an array")
+    known = chosen.evaluate_once(dict(zip(names, columns[:, 0].tolist(), strict=True)))
     by_name = chosen.values_by_name(known)
     design = unpack(Design, known, chosen.by_name["model"].reference)
     inlets = inlets_of(desiccant_of(by_name), by_name)

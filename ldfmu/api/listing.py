@@ -1,6 +1,6 @@
 """The models and the catalogue in words, for `ldfmu models` and docs/correlations.md."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from ldfmu.contactors.design import MODELS
 from ldfmu.correlations import giampieri
@@ -57,6 +57,11 @@ def correlation(name: str) -> Entry:
     return CATALOGUE[name]
 
 
+def _markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    cells = (dict(zip(headings, row, strict=True)) for row in rows)
+    return text_table(cells, {heading: (heading, "") for heading in headings})
+
+
 def _table(entries: list[Entry]) -> str:
     def modes(entry: Entry) -> str:
         laws = {mode[0].upper(): entry.laws(mode) for mode in BOTH_WAYS}
@@ -68,9 +73,7 @@ def _table(entries: list[Entry]) -> str:
         (f"`{e.name}`", e.source, e.numbers, ", ".join(e.desiccants) or "any", modes(e), e.accuracy)
         for e in entries
     )
-    return text_table(
-        (dict(zip(_HEADINGS, row, strict=True)) for row in rows), {h: (h, "") for h in _HEADINGS}
-    )
+    return _markdown(_HEADINGS, rows)
 
 
 def _catalogue() -> str:
@@ -84,13 +87,6 @@ def _catalogue() -> str:
     }
     key = "Eq. is the number in Wen and Lu (2019). D is dehumidification and R is regeneration."
     return "".join(f"## {title}\n\n{_table(listed)}\n\n" for title, listed in sections.items()) + key
-
-
-def overview() -> str:
-    """One line for each model and correlation."""
-    own = ({"name": f"`{name}`", "what": _MODELS[name]} for name in _OWN)
-    table = text_table(own, {"name": ("Name", ""), "what": ("What it is", "")})
-    return f"## Models: values of `model`\n\n{table}\n\n{_catalogue()}"
 
 
 def _spans(ranges: Mapping[str, tuple[float, float]]) -> str:
@@ -110,12 +106,8 @@ def _equation(label: str, law: Law) -> str:
 
 def _entry_text(entry: Entry) -> str:
     rig = f"{entry.flow}-flow, {entry.packing}" if entry.flow else entry.packing
-    lines = [
-        f"### `{entry.name}`",
-        "",
-        f"{entry.source.rstrip('.')}. Made for: {rig}. {entry.note}".strip(),
-        "",
-    ]
+    origin = f"{entry.source.rstrip('.')}. Made for: {rig}. {entry.note}".strip()
+    lines = [f"### `{entry.name}`", "", origin, ""]
     lines += [_equation(label, law) for label, law in entry.equations.items()]
     checked = entry.checked_ranges if entry.selectable else entry.ranges
     rig_flows = {name: ends for name, ends in entry.ranges.items() if name not in checked}
@@ -125,10 +117,8 @@ def _entry_text(entry: Entry) -> str:
 
 def _giampieri_text() -> str:
     lines = ["### `giampieri`", "", f"{_MODELS['giampieri']}. Its eq. 15; mean errors 4.4-7.2 %.", ""]
-    for mode, (low, high) in zip(
-        BOTH_WAYS, (giampieri.DEHUMIDIFICATION_RANGE, giampieri.REGENERATION_RANGE), strict=True
-    ):
-        ranges = dict(zip(giampieri.Conditions._fields, zip(low, high, strict=True), strict=True))
+    for index, mode in enumerate(BOTH_WAYS):
+        ranges = {name: spans[index] for name, spans in giampieri.RANGES.items()}
         lines.append(f"- Range for {mode}, in SI units: {_spans(ranges)}")
     return "\n".join(lines)
 
@@ -136,27 +126,8 @@ def _giampieri_text() -> str:
 def _symbols(entries: list[Entry]) -> str:
     used = {name for e in entries for name in e.ranges}
     used |= {name for e in entries for law in e.equations.values() for name in law.symbols}
-    rows = (
-        {"name": name, "unit": unit, "meaning": what}
-        for name, (unit, what) in SYMBOLS.items()
-        if name in used
-    )
-    return text_table(rows, {"name": ("Symbol", ""), "unit": ("Unit", ""), "meaning": ("At the inlet", "")})
-
-
-def details(name: str) -> str:
-    """All that is known of one model or correlation."""
-    if name in _OWN:
-        return _giampieri_text() if name == "giampieri" else f"{name}: {_MODELS[name]}."
-    entry = correlation(name)
-    return "\n\n".join([_table([entry]), _entry_text(entry), _symbols([entry])])
-
-
-def full_listing() -> str:
-    """The end of docs/correlations.md."""
-    entries = list(CATALOGUE.values())
-    parts = [_catalogue(), "## Equations and ranges", *map(_entry_text, entries), _giampieri_text()]
-    return "\n\n".join([*parts, "## Symbols", _symbols(entries)])
+    rows = ((name, *unit_and_meaning) for name, unit_and_meaning in SYMBOLS.items() if name in used)
+    return _markdown(("Symbol", "Unit", "At the inlet"), rows)
 
 
 def models(name: str | None = None, *, in_full: bool = False) -> str:
@@ -187,5 +158,14 @@ def models(name: str | None = None, *, in_full: bool = False) -> str:
     True
     """
     if name:
-        return details(name.casefold())
-    return full_listing() if in_full else overview()
+        name = name.casefold()
+        if name in _OWN:
+            return _giampieri_text() if name == "giampieri" else f"{name}: {_MODELS[name]}."
+        entry = correlation(name)
+        return "\n\n".join([_table([entry]), _entry_text(entry), _symbols([entry])])
+    if in_full:  # the end of docs/correlations.md
+        entries = list(CATALOGUE.values())
+        parts = [_catalogue(), "## Equations and ranges", *map(_entry_text, entries), _giampieri_text()]
+        return "\n\n".join([*parts, "## Symbols", _symbols(entries)])
+    table = _markdown(("Name", "What it is"), ((f"`{own}`", _MODELS[own]) for own in _OWN))
+    return f"## Models: values of `model`\n\n{table}\n\n{_catalogue()}"

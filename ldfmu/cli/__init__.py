@@ -1,17 +1,27 @@
-"""The `ldfmu` command. Each module here is one command, with `declare(parser)` and `execute(arguments)`."""
+"""The `ldfmu` command. Each subcommand is a function, whose docstring is its help, and its options."""
 
 import argparse
 import atexit
 import gc
-import importlib
 import io
 import sys
 from collections.abc import Sequence
 
 from ldfmu import __version__
+from ldfmu.cli import basic, energyplus, rig, run, variants
 from ldfmu.errors import InputError, SimulationError
 
-_COMMANDS = ("run", "init", "build", "energyplus", "sweep", "optimise", "models", "rate", "fit")
+_COMMANDS = (
+    (run.run, run.declare_run),
+    (basic.init, basic.declare_init),
+    (basic.build, basic.declare_build),
+    (energyplus.energyplus, energyplus.declare_energyplus),
+    (variants.sweep, variants.declare_sweep),
+    (variants.optimise, variants.declare_optimise),
+    (basic.models, basic.declare_models),
+    (rig.rate, rig.declare_rate),
+    (rig.fit, rig.declare_fit),
+)
 _ALIASES = {"optimise": ["optimize"]}
 
 
@@ -21,18 +31,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ldfmu {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        module = importlib.import_module(f"{__name__}.{name}")
-        command = commands.add_parser(
-            name, aliases=_ALIASES.get(name, []), help=module.__doc__, description=module.__doc__
-        )
-        module.declare(command)
-        command.set_defaults(execute=module.execute)
+    for execute, declare in _COMMANDS:
+        name, purpose = execute.__name__, execute.__doc__
+        command = commands.add_parser(name, aliases=_ALIASES.get(name, []), help=purpose, description=purpose)
+        declare(command)
+        command.set_defaults(execute=execute)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0, or 2 for bad input, 1 for work that failed, 130 for Ctrl-C."""
+    """Run the command, and return 0, or 2 for bad input, 1 for work that failed and 130 for Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a place's name may not fit a Windows code page
             stream.reconfigure(errors="backslashreplace")

@@ -1,4 +1,4 @@
-"""Put units into an EnergyPlus model, and say whether the building should get them."""
+"""The command `ldfmu energyplus`."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ import ldfmu
 from ldfmu.core.status import MEANINGS
 
 
-def declare(parser: ArgumentParser) -> None:
+def declare_energyplus(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="IDF, IMF, epJSON or OSM; it is only read")
     parser.add_argument("--weather", metavar="FILE", help="an EPW file (default: the case's)")
     parser.add_argument(
@@ -48,7 +48,8 @@ def declare(parser: ArgumentParser) -> None:
     )
 
 
-def execute(arguments: Namespace) -> int:
+def energyplus(arguments: Namespace) -> int:
+    """Put units into an EnergyPlus model, and say whether the building should get them."""
     summary = ldfmu.energyplus(
         arguments.model,
         arguments.weather,

@@ -1,4 +1,4 @@
-"""Size the machine, run it through a year of weather, and write a report."""
+"""The command `ldfmu run`."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from ldfmu.cli.tables import case_with_options, declare_weather
 from ldfmu.tables.notices import columns_printed
 
 
-def declare(parser: ArgumentParser) -> None:
+def declare_run(parser: ArgumentParser) -> None:
     parser.add_argument("case", nargs="?", metavar="CASE.toml", help="default: 1 kg/s dried to 9 g/kg")
     parser.add_argument(
         "--weather", metavar="FILE", help="EPW, CSV, .xlsx, .mos or zip (default: built-in Miami)"
@@ -28,7 +28,8 @@ def declare(parser: ArgumentParser) -> None:
 
 
 @columns_printed()
-def execute(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> int:
+    """Size the machine, run it through a year of weather, and write a report."""
     result = ldfmu.run(
         case_with_options(arguments, "weather"),
         arguments.weather,

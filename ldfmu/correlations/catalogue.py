@@ -10,7 +10,7 @@ from ldfmu.core.jit import Array, core, unpack
 from ldfmu.correlations.entry import DIRECT, Entry
 from ldfmu.correlations.laws import BOTH_WAYS, DRYING, GROUPS, REGENERATING, Groups, log_of
 from ldfmu.correlations.registry import ENTRIES
-from ldfmu.properties.dispatch import NAMES, table_row
+from ldfmu.properties.solution import NAMES, table_row
 
 # Mass transfer first, then effectiveness.
 CATALOGUE = {entry.name: entry for entry in sorted(ENTRIES, key=lambda entry: entry.form >= DIRECT)}

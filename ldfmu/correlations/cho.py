@@ -5,7 +5,7 @@ import math
 from ldfmu.core.jit import core
 from ldfmu.core.numerics import clip
 from ldfmu.correlations.packing import GRAVITY
-from ldfmu.properties.dispatch import is_one_of
+from ldfmu.properties.solution import is_one_of
 from ldfmu.properties.water import ZERO_CELSIUS
 
 covers_desiccant = is_one_of(("LiCl",))
@@ -13,7 +13,7 @@ covers_desiccant = is_one_of(("LiCl",))
 _AIR_T, _AIR_W, _SOLUTION_T, _SOLUTION_X = (26.9, 34.4), (10.19, 22.51), (14.31, 32.34), (0.3172, 0.3854)
 _VELOCITY = (0.45, 1.25)
 _FASTEST = 2.5  # m/s, to which the paper itself extrapolates
-_LEAST_SHERWOOD, _LEAST_WETTED = 0.1, 0.02
+_MIN_SHERWOOD, _MIN_WETTED = 0.1, 0.02
 # The paper omits the constants of eq. 21. These are a least-squares fit to its four pressure drops.
 FRICTION = (0.786, 0.897, 0.0261)
 
@@ -27,12 +27,12 @@ def channel_diameter(flute_height: float, base: float, side: float) -> float:
 @core
 def wetted_fraction(solution_velocity: float, side: float) -> float:
     """Wetted over total area at a superficial velocity, eq. 7. It falls as the flow rises."""
-    return max(1.0 - 1.203 * (solution_velocity**2 / (side * GRAVITY)) ** 0.111, _LEAST_WETTED)
+    return max(1.0 - 1.203 * (solution_velocity**2 / (side * GRAVITY)) ** 0.111, _MIN_WETTED)
 
 
 @core
 def sherwood(air_T: float, air_w: float, sol_T: float, x: float, velocity: float) -> tuple[float, bool]:
-    """Eq. 22 at the inlet states, and whether they lie in its range. It gives effectiveness within 20 %.
+    """Return the Sherwood number of eq. 22, good to 20 % in effectiveness, and whether it is in range.
 
     A polynomial means nothing far from its data, so it is taken at the nearest state in its range.
     The coefficient of x has the sign that reproduces the paper's results, not the printed one.
@@ -44,7 +44,7 @@ def sherwood(air_T: float, air_w: float, sol_T: float, x: float, velocity: float
     number = 2.5573 - 0.0703 * t + 0.0654 * w - 0.0562 * s - 6.7833 * x + 1.3298 * v
     number += t * (0.1890 * x - 0.0225 * v) + w * (0.0002 * s - 0.1974 * x + 0.0087 * v)
     number += s * (0.1500 * x - 0.0133 * v) + 1.4163 * x * v
-    return max(number, _LEAST_SHERWOOD), (t, w, s, x) == given and _VELOCITY[0] <= velocity <= _VELOCITY[1]
+    return max(number, _MIN_SHERWOOD), (t, w, s, x) == given and _VELOCITY[0] <= velocity <= _VELOCITY[1]
 
 
 @core

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ldfmu.correlations.laws import BOTH_WAYS, SYMBOLS, Law, Sum
-from ldfmu.properties.dispatch import NAMES
+from ldfmu.properties.solution import NAMES
 
 # How an entry's laws, in their order, give the result.
 SHERWOOD = 1  # Sh = h_m d / (rho D), on the whole packing area

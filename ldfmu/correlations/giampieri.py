@@ -5,9 +5,11 @@ Fitted to LiCl and LiBr runs in counter and cross flow, with mean errors of 4.4-
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ldfmu.core.jit import core
 from ldfmu.correlations.regression import INVERSE, LOGARITHMIC, Coefficients, Predictors, effectiveness
-from ldfmu.properties.dispatch import is_one_of
+from ldfmu.properties.solution import is_one_of
 
 covers_desiccant = is_one_of(("LiCl", "LiBr"))
 
@@ -25,31 +27,18 @@ class Conditions(NamedTuple):
     wetted_fraction: float
 
 
-def _range(**spans: tuple[float, float]) -> tuple[Conditions, ...]:
-    """Return the lowest and the highest conditions."""
-    return tuple(Conditions(**{name: span[end] for name, span in spans.items()}) for end in (0, 1))
-
-
-DEHUMIDIFICATION_RANGE = _range(
-    flow_ratio=(0.565, 14.14),
-    air_T=(294.85, 312.15),
-    solution_T=(282.65, 305.32),
-    air_w=(0.0108, 0.0318),
-    equilibrium_w=(0.0033, 0.011),
-    contact_time=(0.15, 1.3),
-    specific_area=(396.0, 650.0),
-    wetted_fraction=(0.145, 0.502),
-)
-REGENERATION_RANGE = _range(
-    flow_ratio=(0.647, 5.43),
-    air_T=(290.05, 319.87),
-    solution_T=(306.65, 331.65),
-    air_w=(0.0107, 0.0213),
-    equilibrium_w=(0.0164, 0.0543),
-    contact_time=(0.435, 1.272),
-    specific_area=(396.0, 460.0),
-    wetted_fraction=(0.286, 0.463),
-)
+# The paper's Table 8: the range of each condition in dehumidification, then in regeneration.
+RANGES = {
+    "flow_ratio": ((0.565, 14.14), (0.647, 5.43)),
+    "air_T": ((294.85, 312.15), (290.05, 319.87)),
+    "solution_T": ((282.65, 305.32), (306.65, 331.65)),
+    "air_w": ((0.0108, 0.0318), (0.0107, 0.0213)),
+    "equilibrium_w": ((0.0033, 0.011), (0.0164, 0.0543)),
+    "contact_time": ((0.15, 1.3), (0.435, 1.272)),
+    "specific_area": ((396.0, 650.0), (396.0, 460.0)),
+    "wetted_fraction": ((0.145, 0.502), (0.286, 0.463)),
+}
+_BOUNDS = np.array([RANGES[name] for name in Conditions._fields])
 _NO_SQUARES = (0.0,) * 6
 DEHUMIDIFICATION = (
     Coefficients(0.751, 0.026, 6.48, -0.999, 0.37, 0.112, 0.145, *_NO_SQUARES),
@@ -74,8 +63,7 @@ def effectivenesses(predictors: Predictors, regenerating: bool) -> tuple[float, 
 @core
 def covers(conditions: Conditions, regenerating: bool) -> bool:
     """Return whether the conditions lie within the ranges of the paper's Table 8."""
-    lowest, highest = REGENERATION_RANGE if regenerating else DEHUMIDIFICATION_RANGE
-    inside = True
+    mode, inside = int(regenerating), True
     for i, value in enumerate(conditions):
-        inside &= lowest[i] <= value <= highest[i]
+        inside &= _BOUNDS[i, mode, 0] <= value <= _BOUNDS[i, mode, 1]
     return inside

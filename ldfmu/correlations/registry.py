@@ -7,7 +7,6 @@ count in the order of these lines, so add at the end.
 # ruff: noqa: F401, I001
 from ldfmu.correlations.entry import entries_among
 
-from ldfmu.correlations.mass_transfer import MASS_TRANSFER_ENTRIES
-from ldfmu.correlations.effectiveness import EFFECTIVENESS_ENTRIES
+from ldfmu.correlations.wen_lu import MASS_TRANSFER_ENTRIES, EFFECTIVENESS_ENTRIES
 
 ENTRIES = entries_among(globals().values())

@@ -7,8 +7,7 @@ from typing import Any
 from ldfmu.case.reading import Case
 from ldfmu.core import status
 from ldfmu.errors import SimulationError
-from ldfmu.optimiser.goal import BEYOND_TOWER, OBJECTIVES, UNMET, Goal, Row
-from ldfmu.optimiser.search import Trial
+from ldfmu.optimiser.goal import BEYOND_TOWER, OBJECTIVES, UNMET, Goal, Row, Trial
 from ldfmu.optimiser.space import Space
 from ldfmu.units.shown import rounded
 from ldfmu.variables.measures import as_toml
@@ -20,7 +19,7 @@ _RANGES = {status.MEANINGS[bit] for bit in (status.CORRELATION_RANGE, status.PRO
 
 
 def best_of(trials: list[Trial], goal: Goal, case: Case) -> tuple[dict[str, float], Row]:
-    """The design and its year. Raises SimulationError if none keeps the limits."""
+    """Return the best design and its year. Raises SimulationError if none keeps the limits."""
     ran = [(trial.design, trial.row) for trial in trials if trial.row]
     if not ran:
         raise SimulationError(f"none of the {len(trials)} designs could be run; the first: {trials[0].error}")
@@ -39,7 +38,7 @@ def best_of(trials: list[Trial], goal: Goal, case: Case) -> tuple[dict[str, floa
 
 
 def findings_of(trials: list[Trial], goal: Goal, space: Space, sized: Case, first: Row) -> dict[str, Any]:
-    """The key `optimum` of summary.json. `sized` and `first` are the case as it was, and its year."""
+    """Return the key `optimum` of summary.json. `sized` and `first` are the case as it was, and its year."""
     design, row = best_of(trials, goal, sized)
     varied = {}
     for (name, span), share in zip(space.spans.items(), space.point_of(design), strict=True):
@@ -69,7 +68,7 @@ def _shown(case: Case, name: str, value: float) -> str:
 
 
 def lines_of(found: Mapping[str, Any], case: Case) -> list[str]:
-    """The findings in words."""
+    """Return the findings in words."""
     unit = {"cost": case.chosen("currency"), "energy": "kWh", "co2": "kg"}[found["minimised"]]
     value, before = found["value"], found["before"]
     change = f" ({100.0 * (value - before) / abs(before):+.1f} %)" if before else ""
@@ -103,7 +102,7 @@ def lines_of(found: Mapping[str, Any], case: Case) -> list[str]:
 
 
 def table_of(trials: list[Trial], goal: Goal) -> dict[str, list[Any]]:
-    """The columns of designs.csv."""
+    """Return the columns of designs.csv."""
     figures = [*(key for keys in OBJECTIVES.values() for key in keys), "capital_cost", "unmet_hours"]
     return {
         **{name: [trial.design[name] for trial in trials] for name in trials[0].design},

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ldfmu.core import status
 from ldfmu.economics.ledger import CARRIERS
@@ -23,6 +23,12 @@ _UNSOUND = status.CRYSTALLISED | status.BOILING | status.NOT_CONVERGED | status.
 _PENALTY = 0.03  # of the objective, for each factor of e in the hours beyond a limit
 
 
+class Trial(NamedTuple):
+    design: dict[str, float]
+    row: Row | None
+    error: str | None
+
+
 @dataclass(frozen=True)
 class Goal:
     minimise: str
@@ -33,12 +39,12 @@ class Goal:
         return sum(row[key] for key in OBJECTIVES[self.minimise])
 
     def breaches(self, row: Row) -> dict[str, float]:
-        """The hours of each thing that passes its limit."""
+        """Return the hours of each thing that passes its limit."""
         hours = _hours(row)
         return {what: hours[what] for what, limit in self.limits.items() if hours[what] > limit}
 
     def score(self, row: Row) -> float:
-        """For the search, which must also know how far from the limits a design is."""
+        """Return the objective with a penalty, since the search must know how far beyond a limit it is."""
         excess = sum(math.log1p(hours - self.limits[what]) for what, hours in self.breaches(row).items())
         return self.value(row) / self.scale + _PENALTY * excess
 
@@ -51,12 +57,12 @@ def _hours(row: Row) -> dict[str, float]:
 def goal_of(
     minimise: str, first: Row, unmet: float | None, beyond_ranges: bool, varied: Collection[str] = ()
 ) -> Goal:
-    """No design may do worse than `first`, the case as it is: weather alone can pass a range."""
+    """Return the goal. Its limits are the hours of `first`, the case as it is: weather can pass a range."""
     hours, bits = _hours(first), _UNSOUND | (0 if beyond_ranges else _UNTRUSTED)
     limits = {words: hours[words] for bit, words in status.MEANINGS.items() if bit & bits}
-    most = math.floor((1.0 - MET) * first["operating_hours"])
+    max_hours = math.floor((1.0 - MET) * first["operating_hours"])
     for what in (UNMET, status.MEANINGS[status.TOO_WARM]):
-        limits[what] = min(hours[what], most) if unmet is None else unmet
+        limits[what] = min(hours[what], max_hours) if unmet is None else unmet
     if "cooling_water_T" in varied:  # otherwise that water is the user's premise, and a caution tells of it
-        limits[BEYOND_TOWER] = most
+        limits[BEYOND_TOWER] = max_hours
     return Goal(minimise, limits, abs(Goal(minimise, {}, 1.0).value(first)) or 1.0)

@@ -26,7 +26,7 @@ class Space:
     spans: dict[str, Span]
 
     def design_at(self, point: Array) -> Values:
-        """Beyond the cube, the nearest design within it."""
+        """Return the design at a point, or at the nearest one within the cube."""
         shares = np.clip(point, 0.0, 1.0).tolist()
         return {name: _value(span, s) for (name, span), s in zip(self.spans.items(), shares, strict=True)}
 
@@ -38,7 +38,7 @@ class Space:
 
 
 def _value(span: Span, share: float) -> float:
-    """In equal ratios where the span allows. It is rounded, as nobody builds to a fourth digit."""
+    """Return the value at a share of a span, in equal ratios where it allows, and to three digits."""
     low, high, _ = span
     if share in (0.0, 1.0):
         return high if share else low
@@ -58,13 +58,10 @@ def spans_given(case: Case, vary: Mapping[str, Any]) -> dict[str, Span]:
     for key, written in vary.items():
         name = varied_key(case, key, spans)
         spans[name] = _span(case.variables[name], written)
-    for name in spans.keys() & dataclasses.replace(case, given=case.given | _highest(spans)).unused.keys():
+    highest = {name: span.high for name, span in spans.items()}
+    for name in spans.keys() & dataclasses.replace(case, given=case.given | highest).unused.keys():
         raise InputError(f"{name} has no effect with this {case.unused[name]}, so it has no best value")
     return spans
-
-
-def _highest(spans: Mapping[str, Span]) -> Values:
-    return {name: span.high for name, span in spans.items()}
 
 
 def _span(variable: Variable, written: Any) -> Span:
@@ -87,7 +84,7 @@ def _span(variable: Variable, written: Any) -> Span:
 
 
 def default_space(case: Case, sized: Case) -> Space:
-    """The system's main sizes: those that the case leaves open, or all if it leaves none."""
+    """Return the space of the system's main sizes: those that the case leaves open, or else all."""
     spans = case.system.design_space(Specification(case.system.unit, sized.starts))
     spans = {name: span for name, span in spans.items() if span.low < span.high}
     if not spans:

@@ -3,23 +3,27 @@
 `desiccant` is the number in the enumeration, which for "custom" carries its coefficients (custom_data.py).
 For any other number every property is NaN. Each desiccant's module gives its sources and ranges. Beyond them
 the functions here continue finite and monotonic, and `state_status` says so.
+
+Compiled code cannot look into a desiccant's record, so `_by_desiccant` makes a chain of tests of its number.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
 
 from ldfmu.core import status
-from ldfmu.core.jit import core, inlined
+from ldfmu.core.jit import Array, core, inlined, kernel, pack
 from ldfmu.core.numerics import clip
-from ldfmu.properties import dispatch
-from ldfmu.properties.custom_data import enumerated
-from ldfmu.properties.desiccants import DESICCANTS, custom
+from ldfmu.properties.custom_data import SIZE, Custom, desiccant_in, enumerated
+from ldfmu.properties.desiccants import DESICCANTS, Desiccant, custom
 from ldfmu.properties.desiccants.record import NO_SLOPES, Limits, inverter
-from ldfmu.properties.dispatch import by_desiccant, is_one_of, table_row
 
-NAMES = dispatch.NAMES  # of the `desiccant` enumeration, which counts from 1
-LICL = dispatch.number_of("LiCl")  # the default
-CUSTOM = dispatch.number_of("custom")
+NAMES = tuple(record.name for record in DESICCANTS)  # of the `desiccant` enumeration, which counts from 1
+_COUNT = len(NAMES)
+LICL = NAMES.index("LiCl") + 1  # the default
+CUSTOM = NAMES.index("custom") + 1
 
 _LIMITS = tuple(
     Limits(*map(float, row))
@@ -27,6 +31,58 @@ _LIMITS = tuple(
 )
 # Where the fits are still well behaved, somewhat beyond their stated ranges.
 COLDEST, HOTTEST, _WEAKEST = 263.15, 430.0, 1e-6
+
+
+def number_of(name: str) -> int:
+    """Return a desiccant's value in the `desiccant` enumeration, which counts from 1."""
+    return NAMES.index(name) + 1
+
+
+@inlined
+def table_row(desiccant: float) -> int:
+    """Return the row in a table by desiccant. Row 0 is for any number that is not a desiccant's."""
+    number = enumerated(desiccant)
+    return int(number) if 1.0 <= number <= _COUNT and number == int(number) else 0
+
+
+def is_one_of(names: Collection[str]) -> Callable[[float], bool]:
+    """Return a compiled test of whether a desiccant's number belongs to one of these names."""
+    numbers = tuple(float(number_of(name)) for name in names)
+
+    @core
+    def test(desiccant: float) -> bool:
+        return enumerated(desiccant) in numbers
+
+    return test
+
+
+def _by_desiccant(field: str, default: Any) -> Callable[..., Any]:
+    """Return a compiled function of (desiccant, *state) that calls `field` of that desiccant's record.
+
+    It gives `default` if the record has no such function, or if no desiccant has that number.
+    """
+
+    @inlined
+    def chain(desiccant: float, *state: float) -> Any:
+        return default
+
+    for record in reversed(DESICCANTS):
+        if function := getattr(record, field):
+            chain = _branch(record, function, chain)
+    return chain
+
+
+def _branch(record: Desiccant, function: Callable[..., Any], otherwise: Callable[..., Any]) -> Any:
+    """Return one link of the chain, which calls `function` for this desiccant and else `otherwise`."""
+    number, has_coefficients = number_of(record.name), record.has_coefficients
+
+    @inlined
+    def branch(desiccant: float, *state: float) -> Any:
+        if enumerated(desiccant) != number:
+            return otherwise(desiccant, *state)
+        return function(desiccant, *state) if has_coefficients else function(*state)
+
+    return branch
 
 
 @inlined
@@ -52,7 +108,7 @@ def _within_fit(desiccant: float, x: float) -> float:
 
 def _at_nearest_state(field: str) -> Callable[[float, float, float], float]:
     """Return a compiled property of any desiccant, taken at the nearest state where its fit behaves."""
-    of_desiccant = by_desiccant(field, math.nan)
+    of_desiccant = _by_desiccant(field, math.nan)
 
     @core
     def evaluate(desiccant: float, T: float, x: float) -> float:
@@ -68,11 +124,11 @@ density = _at_nearest_state("density")  # kg/m3
 viscosity = _at_nearest_state("viscosity")  # Pa s
 conductivity = _at_nearest_state("conductivity")  # W/(m K)
 diffusivity = _at_nearest_state("diffusivity")  # m2/s, of water in the solution
-_surface_tension = by_desiccant("surface_tension", math.nan)
-_lowest_enthalpy_T = by_desiccant("lowest_enthalpy_T", COLDEST)
-crystallisation_temperature = by_desiccant("crystallisation_temperature", math.nan)  # K, of (desiccant, x)
-closed_form_slopes = by_desiccant("slopes", NO_SLOPES)  # of (desiccant, T, x); NaN where there are none
-_own_temperature = by_desiccant("temperature", math.nan)
+_surface_tension = _by_desiccant("surface_tension", math.nan)
+_lowest_enthalpy_T = _by_desiccant("lowest_enthalpy_T", COLDEST)
+crystallisation_temperature = _by_desiccant("crystallisation_temperature", math.nan)  # K, of (desiccant, x)
+closed_form_slopes = _by_desiccant("slopes", NO_SLOPES)  # of (desiccant, T, x); NaN where there are none
+_own_temperature = _by_desiccant("temperature", math.nan)
 has_surface_tension = is_one_of([record.name for record in DESICCANTS if record.surface_tension])
 
 
@@ -125,3 +181,42 @@ def state_status(desiccant: float, T: float, x: float) -> int:
     if T < crystallisation_temperature(desiccant, x):
         bits |= status.CRYSTALLISED
     return bits
+
+
+TABULATED = (
+    "vapour_pressure",
+    "enthalpy",
+    "specific_heat",
+    "density",
+    "viscosity",
+    "conductivity",
+    "diffusivity",
+    "crystallisation_temperature",
+    "status",
+)
+_COLUMNS = len(TABULATED)
+
+
+@kernel
+def _tabulate(choice: Array, temperatures: Array, fractions: Array, table: Array) -> None:
+    desiccant = desiccant_in(choice, 0, 1)
+    for row in range(len(temperatures)):
+        T, x = temperatures[row], fractions[row]
+        properties = (
+            vapour_pressure(desiccant, T, x),
+            enthalpy(desiccant, T, x),
+            specific_heat(desiccant, T, x),
+            density(desiccant, T, x),
+            viscosity(desiccant, T, x),
+            conductivity(desiccant, T, x),
+            diffusivity(desiccant, T, x),
+            crystallisation_temperature(desiccant, x),
+            float(state_status(desiccant, T, x)),
+        )
+        pack(properties, table, row * _COLUMNS)
+
+
+def tabulate(desiccant: float, temperatures: Array, fractions: Array, table: Array) -> None:
+    """Fill the flat `table` with one row of TABULATED for each state."""
+    coefficients = desiccant.values if isinstance(desiccant, Custom) else np.zeros(SIZE)
+    _tabulate(np.array([desiccant, *coefficients]), temperatures, fractions, table)

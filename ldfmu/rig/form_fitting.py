@@ -18,7 +18,7 @@ _SPARE_ROWS = 3
 _BISQUARE_CONSTANT = 4.685  # of Tukey's bisquare, for 95 % efficiency on normal errors
 _MAX_REWEIGHTINGS = 50
 _MEDIAN_OF_NORMAL = 0.6745  # the median size of normal errors, in standard deviations
-_LEAST_UNEXPLAINED = 1e-3  # of a column's spread that the columns before it must leave unexplained
+_MIN_UNEXPLAINED = 1e-3  # of a column's spread that the columns before it must leave unexplained
 # Applied to the effectiveness, these make a form linear in its coefficients. For POWER that is a first guess.
 _LINEARISING = {regression.INVERSE: np.reciprocal, regression.ROOT: np.sqrt, regression.LOG_LOG: np.log}
 _LINEARISING[regression.POWER] = np.log
@@ -40,12 +40,12 @@ def rows_needed(form: str) -> int:
 
 
 def rows_to_train(form: str) -> int:
-    """As `rows_needed`, of the rows that cross-validation has left."""
+    """Return how many rows a form needs among those that cross-validation has left."""
     return rows_needed(form) - 1
 
 
 def folds(rows: NDArray[Any]) -> list[NDArray[np.bool_]]:
-    """The rows to hold out in turn: each point with its repeats, or beyond 20 points every tenth."""
+    """Return the rows to hold out in turn: each point with its repeats, or beyond 20 points every tenth."""
     points, point_of_row = np.unique(rows, axis=0, return_inverse=True)
     count = len(points) if len(points) <= 20 else 10
     return [point_of_row.ravel() % count == fold for fold in range(count)]
@@ -59,14 +59,13 @@ def outlier_limit(residuals: Array, constants: int) -> float:
 
 
 def solve_reweighted(solve: Callable[[Array], tuple[Array, Array]], rows: int, robust: bool) -> Array:
-    """Least squares, or Tukey's bisquare. `solve(weights)` returns the solution and each row's residual."""
+    """Fit by least squares or Tukey's bisquare. `solve(weights)` gives a solution and its residuals."""
     weights = np.ones(rows)
     solution, residuals = solve(weights)
     for _ in range(_MAX_REWEIGHTINGS if robust else 0):
         previous = weights
-        weights = (
-            np.maximum(1.0 - (residuals / (outlier_limit(residuals, len(solution)) + 1e-12)) ** 2, 0.0) ** 2
-        )
+        limit = outlier_limit(residuals, len(solution)) + 1e-12
+        weights = np.maximum(1.0 - (residuals / limit) ** 2, 0.0) ** 2
         if np.abs(weights - previous).max() < 1e-4:
             break
         solution, residuals = solve(weights)
@@ -74,15 +73,14 @@ def solve_reweighted(solve: Callable[[Array], tuple[Array, Array]], rows: int, r
 
 
 def _independent_columns(columns: Array) -> list[int]:
-    """The columns that vary and are no linear combination of earlier ones, by Gram-Schmidt."""
+    """Return the columns that vary and are no linear combination of earlier ones, by Gram-Schmidt."""
     kept: list[int] = []
     basis = np.empty((len(columns), 0))
     for index, column in enumerate(columns.T):
         spread = column - column.mean()
         unexplained = spread - basis @ (basis.T @ spread)
-        if np.linalg.norm(unexplained) > max(
-            _LEAST_UNEXPLAINED * np.linalg.norm(spread), 1e-9 * np.linalg.norm(column)
-        ):
+        minimum = max(_MIN_UNEXPLAINED * np.linalg.norm(spread), 1e-9 * np.linalg.norm(column))
+        if np.linalg.norm(unexplained) > minimum:
             kept.append(index)
             basis = np.column_stack([basis, unexplained / np.linalg.norm(unexplained)])
     return kept
@@ -128,14 +126,14 @@ def fit_form(form: int, predictors: Array, measured: Array, robust: bool = False
 
 
 def aicc(fit: FormFit, predictors: Array, measured: Array) -> float:
-    """The paper's eq. 7, on the residuals of the effectiveness itself, so that forms can be compared."""
+    """Return AICc, Giampieri et al. (2022), eq. 7, on the effectiveness itself so that forms compare."""
     n, p = len(measured), fit.constants
     mean_square = float(np.mean((fit(predictors) - measured) ** 2))
     return n * math.log(max(mean_square, 1e-300)) + 2 * p + 2 * p * (p + 1) / (n - p - 1)
 
 
 def best_form(forms: Sequence[str], predictors: Array, measured: Array, robust: bool) -> FormFit:
-    """As in the paper: the form is chosen on least squares, and then perhaps fitted again by bisquare."""
+    """Return the form of least AICc by least squares, fitted again by bisquare if `robust`."""
     fits = (fit_form(FORMS.index(form) + 1, predictors, measured) for form in forms)
     best = min(fits, key=lambda fit: aicc(fit, predictors, measured))
     return fit_form(best.form, predictors, measured, robust=True) if robust else best
@@ -144,7 +142,7 @@ def best_form(forms: Sequence[str], predictors: Array, measured: Array, robust: 
 def _cross_validated_mard(
     form: str, predictors: Array, measured: Array, robust: bool, held_out: Sequence[NDArray[np.bool_]]
 ) -> float | None:
-    """None if a fold leaves too few rows."""
+    """Return the mean absolute relative deviation [%] of the folds, or None if one leaves too few rows."""
     predicted = np.empty(len(measured))
     for fold in held_out:
         if len(np.unique(predictors[~fold], axis=0)) < rows_to_train(form):
@@ -157,32 +155,29 @@ def _cross_validated_mard(
 def compare_forms(
     forms: Sequence[str], predictors: Array, measured: Array, held_out: Sequence[NDArray[np.bool_]]
 ) -> list[dict[str, Any]]:
-    """The paper's statistics and the MARD of the folds `held_out`, for each form by each method."""
-    rows = []
+    """Return the paper's statistics and the MARD of the folds `held_out`, for each form by each method."""
+    rows: list[dict[str, Any]] = []
     for method in METHODS:
         for form in forms:
             number, robust = FORMS.index(form) + 1, method == "bisquare"
             fit = fit_form(number, predictors, measured, robust)
             residuals = fit(predictors) - measured
             relative_error = np.abs(residuals / measured)
-            rows.append(
-                {
-                    "form": form,
-                    "method": method,
-                    "constants": fit.constants,
-                    "mard_percent": PERCENT * float(relative_error.mean()),
-                    "rel10_percent": PERCENT * float(np.mean(relative_error <= 0.1)),
-                    "rel20_percent": PERCENT * float(np.mean(relative_error <= 0.2)),
-                    "residual_deviation": math.sqrt(residuals @ residuals / (len(measured) - fit.constants)),
-                    # AICc assumes the normal errors that a robust fit does not.
-                    "aicc": None if robust else aicc(fit, predictors, measured),
-                    "akaike_weight_percent": None,
-                    "cross_validated_mard_percent": _cross_validated_mard(
-                        form, predictors, measured, robust, held_out
-                    ),
-                }
-                | dict(zip(Coefficients._fields, fit.coefficients.tolist(), strict=True))
-            )
+            validated = _cross_validated_mard(form, predictors, measured, robust, held_out)
+            row = {
+                "form": form,
+                "method": method,
+                "constants": fit.constants,
+                "mard_percent": PERCENT * float(relative_error.mean()),
+                "rel10_percent": PERCENT * float(np.mean(relative_error <= 0.1)),
+                "rel20_percent": PERCENT * float(np.mean(relative_error <= 0.2)),
+                "residual_deviation": math.sqrt(residuals @ residuals / (len(measured) - fit.constants)),
+                # AICc assumes the normal errors that a robust fit does not.
+                "aicc": None if robust else aicc(fit, predictors, measured),
+                "akaike_weight_percent": None,
+                "cross_validated_mard_percent": validated,
+            }
+            rows.append(row | dict(zip(Coefficients._fields, fit.coefficients.tolist(), strict=True)))
     # Akaike weights, for the rows of least squares, which come first.
     scores = np.array([row["aicc"] for row in rows[: len(forms)]])
     likelihoods = np.exp(-0.5 * (scores - scores.min(initial=np.inf)))

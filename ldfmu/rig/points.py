@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldfmu.case.reading import CaseLike, load_case
+from ldfmu.case.reading import Case
 from ldfmu.contactors.streams import equilibrium_w
 from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.parts.contactor import DEHUMIDIFIER
-from ldfmu.properties import air, solution, water
+from ldfmu.properties import air, bulk_air, solution, water
 from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
 from ldfmu.tables.advice import leaving_out
 from ldfmu.tables.csv_table import Table, read_table
@@ -97,11 +97,11 @@ class Points:
         return replace(self, inlets=inlets, measured=measured, groups=groups, **arrays)
 
     def changes(self, outlets: Mapping[str, Array]) -> AirChange:
-        """From the inlets to these outlets, predicted or measured. NaN where an outlet is not known."""
+        """Return the air's change up to these outlets, predicted or measured, with NaN where unknown."""
         unknown = np.full(len(self), np.nan)
         T, w = outlets.get("air_out_T", unknown), outlets.get("air_out_w", unknown)
-        entering = _enthalpy(self.inlets["air_in_T"], self.inlets["air_in_w"])
-        return AirChange(self.inlets["air_in_w"] - w, entering - _enthalpy(T, w))
+        entering = bulk_air.enthalpy(self.inlets["air_in_T"], self.inlets["air_in_w"])
+        return AirChange(self.inlets["air_in_w"] - w, entering - bulk_air.enthalpy(T, w))
 
     @property
     def drives(self) -> AirChange:
@@ -120,29 +120,19 @@ def joined(parts: Sequence[Points]) -> Points:
             raise InputError(
                 f"only one of {first.path} and {part.path} has values of {', '.join(sorted(own ^ others))}"
             )
+    outlets = [name for name in first.measured if name != "sol_out_T"]
     arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
     return Points(
         path=f"{first.path} and {len(parts) - 1} more",
         inlets={name: np.concatenate([part.inlets[name] for part in parts]) for name in first.inlets},
-        measured={
-            name: np.concatenate([part.measured[name] for part in parts])
-            for name in first.measured
-            if name != "sol_out_T"
-        },
+        measured={name: np.concatenate([part.measured[name] for part in parts]) for name in outlets},
         groups=np.repeat([str(number) for number in range(len(parts))], [len(part) for part in parts]),
         **arrays,
     )
 
 
-def _enthalpy(T: Array, w: Array) -> Array:
-    return np.asarray(air.enthalpy(T, w))  # type: ignore[arg-type]
-
-
-def rig_table(
-    table: TableLike, case: CaseLike, columns: Mapping[str, str] | None, sheet: str | None
-) -> Source:
-    """A file or a DataFrame, with all that the case and the caller say of how to read it."""
-    case = load_case(case)
+def rig_table(table: TableLike, case: Case, columns: Mapping[str, str] | None, sheet: str | None) -> Source:
+    """Return a file or a DataFrame, with all that the case and the caller say of how to read it."""
     case = case.changed({"rig_columns": columns}) if columns else case
     sheet = case["rig_sheet"] if sheet is None else str(sheet)
     return replace(source_of(table), columns=tuple((case["rig_columns"] or {}).items()), sheet=sheet)
@@ -210,15 +200,14 @@ def _points_of(table: Table, values: dict[str, Array], desiccant: float) -> Poin
         _add_humidity(table, values, f"air_{end}")
     T, x, p = values["sol_in_T"], values["sol_in_x"], values["p"]
     if "air_in_V_flow" in values:
-        volume = np.vectorize(air.specific_volume)(values["air_in_T"], values["air_in_w"], p)
+        volume = bulk_air.specific_volume(values["air_in_T"], values["air_in_w"], p)
         values["air_in_m_flow"] = values["air_in_V_flow"] / volume
     if "sol_in_V_flow" in values:
         density = np.vectorize(partial(solution.density, desiccant))(T, x)
         values["sol_in_m_flow"] = values["sol_in_V_flow"] * density
     if "water_in_V_flow" in values:
-        values["water_in_m_flow"] = values["water_in_V_flow"] * np.vectorize(water.density)(
-            values["water_in_T"]
-        )
+        density = np.vectorize(water.density)(values["water_in_T"])
+        values["water_in_m_flow"] = values["water_in_V_flow"] * density
     labels = [label[:100] for label in table.text("run")] if "run" in table else list(map(str, table.lines))
     return Points(
         path=table.path,
@@ -239,7 +228,7 @@ def _group_column(table: Table) -> str | None:
 
 
 def _groups(table: Table) -> NDArray[np.str_] | None:
-    """A blank cell belongs to the group above it, as under a merged cell. A date loses its time of day."""
+    """Return each row's group, or its date. A blank cell has the group above, as under a merged cell."""
     if (name := _group_column(table)) is None:
         return None
     cells = [cell[:100] if name == "group" else _TIME_OF_DAY.sub("", cell[:100]) for cell in table.text(name)]
@@ -347,5 +336,5 @@ def _add_humidity(table: Table, values: dict[str, Array], stream: str) -> None:
 
 
 def _where_known(function: Callable[..., float], *columns: Array) -> Array:
-    """NaN in the rows that have a blank."""
+    """Apply a function to each row, giving NaN for a row that has a blank."""
     return np.array([np.nan if np.isnan(row).any() else function(*row) for row in zip(*columns, strict=True)])

@@ -1,15 +1,17 @@
-"""Several models over a table of operating points. See docs/rate.md."""
+"""Rating several models over a table of operating points, against any measured outlets. See docs/rate.md."""
 
+import io
+import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ldfmu.case.reading import load_case
+from ldfmu.case.reading import CaseLike, load_case
 from ldfmu.contactors.design import MODELS
 from ldfmu.core import status
 from ldfmu.core.jit import Array
@@ -20,9 +22,8 @@ from ldfmu.io.files import write_files
 from ldfmu.io.output import as_columns, csv_text
 from ldfmu.parts.contactor import CORRELATIONS, lacking
 from ldfmu.progress import log
-from ldfmu.rig.parity import Panel, parity_plot
 from ldfmu.rig.points import Mask, rig_table
-from ldfmu.rig.rig import CaseSource, Parameters, Rig, read_rigs
+from ldfmu.rig.rig import Parameters, Rig, read_rigs
 from ldfmu.tables.frames import to_dataframe
 from ldfmu.tables.sources import TableLike
 from ldfmu.units.definitions import PERCENT, from_si
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     import pandas
 
 MAX_ROWS, MAX_RATINGS = 100_000, 1_000_000
+_COLUMNS = 5  # of the parity plot
+_BLUE, _ORANGE, _GREY = "#1f6fb2", "#c8571b", "#777777"
 _EVERY_CORRELATION = (*MASS_TRANSFER, "giampieri", *EFFECTIVENESS_MODELS)
 
 
@@ -44,14 +47,23 @@ class Rated:
     files: list[Path]
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """`table`, with a row for each point and model."""
+        """Return `table` as a DataFrame, with a row for each point and model."""
         return to_dataframe(self.table)
+
+
+class Panel(NamedTuple):
+    """The moisture that one model transfers at each point, beside what was measured."""
+
+    title: str
+    measured: Array  # g/kg
+    predicted: Array  # g/kg
+    fell_back: NDArray[np.bool_]  # to the default model
 
 
 def rate(
     points: TableLike,
     models: str | Iterable[str] = (),
-    case: CaseSource = None,
+    case: CaseLike = None,
     out: str | os.PathLike[str] | None = None,
     *,
     parameters: Parameters | None = None,
@@ -132,21 +144,18 @@ def rate(
 
 
 def _warn_of_status(results: list[tuple[str, Rig, dict[str, Array]]]) -> None:
-    """Of the bits that the deviations do not count. A point counts if any model sets the bit there."""
+    """Warn of each status bit that the deviations do not count, at the points where any model sets it."""
+    path = results[0][1].points.path
     for bit, meaning in status.MEANINGS.items():
         if bit not in (status.CORRELATION_RANGE, status.FALLBACK):
-            found = [
-                rig.points.lines[outlets["status"].astype(int) & bit != 0] for _, rig, outlets in results
-            ]
+            found = [rig.points.lines[has_bit(outlets, bit)] for _, rig, outlets in results]
             if len(lines := np.unique(np.concatenate(found))):
                 count = f"{len(lines)} point{'s' * (len(lines) > 1)}"
-                log.warning(
-                    "%s: at %s, from line %d, %s.", results[0][1].points.path, count, lines[0], meaning
-                )
+                log.warning("%s: at %s, from line %d, %s.", path, count, lines[0], meaning)
 
 
 def with_models(rig: Rig, names: list[str]) -> dict[str, Rig]:
-    """The rig set to each of the models. "all" passes over those that lack a constant."""
+    """Return the rig set to each of the models. "all" passes over those that lack a constant."""
     if not names:
         model, transfer = rig.choice("model"), rig.choice("mass_transfer")
         return {model if transfer == MASS_TRANSFER[0] else f"{model}:{transfer}": rig}
@@ -165,7 +174,7 @@ def with_models(rig: Rig, names: list[str]) -> dict[str, Rig]:
 
 
 def _model_parameters(name: str) -> Parameters:
-    """The parameters that select a model named like "grid", "zhang" or "grid:zhang"."""
+    """Return the parameters that select a model named like "grid", "zhang" or "grid:zhang"."""
     model, colon, transfer = name.partition(":")
     if not colon and name not in MODELS:
         model, transfer = "entu", name
@@ -184,7 +193,7 @@ def _model_parameters(name: str) -> Parameters:
 
 
 def _result_columns(model: str, rig: Rig, outlets: Mapping[str, Array]) -> dict[str, Any]:
-    """One model's part of rated.csv. A name ends in its unit, and temperatures are in degC."""
+    """Return one model's part of rated.csv. A name ends in its unit, and temperatures are in degC."""
     points = rig.points
     columns: dict[str, Any] = {"run": points.labels}
     columns |= {name: np.full(len(points), text) for name, text in (("mode", rig.mode), ("model", model))}
@@ -197,24 +206,24 @@ def _result_columns(model: str, rig: Rig, outlets: Mapping[str, Array]) -> dict[
 
 
 def mean_absolute(deviations: Array) -> float | None:
-    """The mean size of the deviations that are not NaN, or None if all are."""
+    """Return the mean size of the deviations that are not NaN, or None if all are."""
     known = deviations[np.isfinite(deviations)]
     return float(np.abs(known).mean()) if len(known) else None
 
 
 def percent_off(predicted: Array, measured: Array) -> Array:
-    """The relative deviation [%]. NaN where the measured value is missing or zero."""
+    """Return the relative deviation [%], which is NaN where the measured value is missing or zero."""
     return PERCENT * (predicted / np.where(measured == 0.0, np.nan, measured) - 1.0)
 
 
-def _fell_back(outlets: Mapping[str, Array]) -> Mask:
-    """The points at which the unit used the default model in place of the chosen one."""
-    return outlets["status"].astype(int) & status.FALLBACK != 0
+def has_bit(outputs: Mapping[str, Array], bit: int) -> Mask:
+    """Return the points at which this status bit is set."""
+    return outputs["status"].astype(int) & bit != 0
 
 
 def deviations_of(model: str, rig: Rig, outlets: Mapping[str, Array]) -> dict[str, Any]:
-    """A row of deviations.csv. Points where the model fell back are counted, and left out of its errors."""
-    points, fell_back = rig.points, _fell_back(outlets)
+    """Return a row of deviations.csv. Points where the model fell back are left out of its errors."""
+    points, fell_back = rig.points, has_bit(outlets, status.FALLBACK)
     predicted, measured = points.changes(outlets), points.changes(points.measured)
     errors = {
         "moisture_mard_percent": percent_off(predicted.moisture, measured.moisture),
@@ -226,18 +235,48 @@ def deviations_of(model: str, rig: Rig, outlets: Mapping[str, Array]) -> dict[st
         "mode": rig.mode,
         "model": model,
         "points": len(points),
-        "outside_range": int(np.count_nonzero(outlets["status"].astype(int) & status.CORRELATION_RANGE)),
+        "outside_range": int(np.count_nonzero(has_bit(outlets, status.CORRELATION_RANGE))),
         "gave_way": int(np.count_nonzero(fell_back)),
     } | {name: mean_absolute(error[~fell_back]) for name, error in errors.items()}
 
 
 def parity_panel(model: str, rig: Rig, outlets: Mapping[str, Array]) -> Panel:
-    """The moisture transferred, counted as positive in both modes."""
+    """Return a panel of the moisture transferred, counted as positive in both modes."""
     points = rig.points
     sign = -1.0 if points.regenerating.any() else 1.0
     return Panel(
         title=f"{model}, {rig.mode}",
         measured=from_si(sign * points.changes(points.measured).moisture, "g/kg"),
         predicted=from_si(sign * points.changes(outlets).moisture, "g/kg"),
-        fell_back=_fell_back(outlets),
+        fell_back=has_bit(outlets, status.FALLBACK),
     )
+
+
+def parity_plot(panels: Sequence[Panel]) -> bytes:
+    """Return a PNG of the panels, each with lines at 0, 10 and 20 % of deviation."""
+    from matplotlib.figure import Figure
+
+    columns = min(len(panels), _COLUMNS) if len(panels) != 4 else 2
+    rows, inches = math.ceil(len(panels) / columns), 4.6 if len(panels) < 3 else 3.0
+    figure = Figure(figsize=(inches * columns + 0.4, inches * rows + 0.7), layout="constrained")
+    for number, (title, measured, predicted, fell_back) in enumerate(panels, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        both = np.concatenate([measured, predicted, [0.0, 0.1]])  # the axes hold 0, and are never empty
+        limits = 1.08 * np.array([np.nanmin(both), np.nanmax(both)])
+        axes.plot(limits, limits, color=_GREY, linewidth=0.8)
+        for deviation, style in ((0.1, "--"), (0.2, ":")):
+            line: dict[str, Any] = {"color": _GREY, "linewidth": 0.7, "linestyle": style}
+            axes.plot(limits, limits * (1 - deviation), **line)
+            axes.plot(limits, limits * (1 + deviation), label=f"\u00b1{deviation:.0%}", **line)
+        axes.plot(measured[~fell_back], predicted[~fell_back], "o", color=_BLUE, markersize=4)
+        if fell_back.any():
+            label = "fell back to the default"
+            axes.plot(measured[fell_back], predicted[fell_back], "x", color=_ORANGE, label=label)
+        axes.set(xlim=limits, ylim=limits, aspect="equal")
+        axes.set_title(title, fontsize=9)
+        axes.legend(loc="upper left", fontsize=7, frameon=False)
+    figure.supxlabel("Measured moisture transfer, g per kg of dry air", fontsize=10)
+    figure.supylabel("Predicted, g per kg of dry air", fontsize=10)
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110)
+    return image.getvalue()

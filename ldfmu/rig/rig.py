@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldfmu.api.components import PointError, evaluate
-from ldfmu.case.reading import Case, load_case
+from ldfmu.case.reading import Case, CaseLike, load_case
 from ldfmu.case.tables import DESICCANT_KEYS
 from ldfmu.contactors.design import Design
 from ldfmu.contactors.streams import Inlets, inlets_of
@@ -21,16 +21,11 @@ from ldfmu.variables.custom_desiccant import PARAMETERS, desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.unit import Unit
 
-CaseSource = Case | Mapping[str, object] | str | os.PathLike[str] | None  # what `load_case` takes
 Parameters = Mapping[str, float | str]  # of a contactor: numbers in SI units, or text as in a case file
 
 _PARAMETERS = {variable.name: variable for variable in DEHUMIDIFIER.having("parameter")}
-_OF_DESICCANT = (
-    "desiccant",
-    "desiccant_table",
-    *DESICCANT_KEYS,
-    *PARAMETERS,
-)  # both contactors share these keys of a case
+# Both contactors share these keys of a case.
+_OF_DESICCANT = ("desiccant", "desiccant_table", *DESICCANT_KEYS, *PARAMETERS)
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class Rig:
     points: Points
 
     def __getitem__(self, name: str) -> float:
-        """A parameter in SI units: as given, or else the unit's start value."""
+        """Return a parameter in SI units: as given, or else the unit's start value."""
         if name == "desiccant":
             return desiccant_of(self.given)
         return self.given.get(name, self.unit.by_name[name].start or 0.0)
@@ -52,20 +47,19 @@ class Rig:
         desiccant, flow = (self.choice(name) for name in ("desiccant", "flow"))
         size = " x ".join(f"{self[name]:g}" for name in ("length", "width", "height"))
         points = f"{len(self.points)} point{'s' * (len(self.points) != 1)}"
-        default = (
-            "" if self.given.keys() >= {"length", "width", "height"} else " (by default, where not given)"
-        )
+        sized = self.given.keys() >= {"length", "width", "height"}
+        default = "" if sized else " (by default, where not given)"
         return (
             f"{self.mode.capitalize()}, {points}: {desiccant}, {flow}-flow, "
             f"{size} m{default}, {self['specific_area']:g} m2/m3"
         )
 
     def choice(self, name: str) -> str:
-        """The word that an enumerated parameter stands for, such as "cross" for `flow`."""
+        """Return the word that an enumerated parameter stands for, such as "cross" for `flow`."""
         return _PARAMETERS[name].choices[int(self[name]) - 1]
 
     def case_key(self, name: str) -> str:
-        """A parameter's key in a case."""
+        """Return a parameter's key in a case."""
         return name if name in _OF_DESICCANT else f"{self.unit.name.lower()}_{name}"
 
     def with_parameters(self, changes: Parameters) -> "Rig":
@@ -85,7 +79,7 @@ class Rig:
             yield design, inlets_of(desiccant, dict(zip(self.points.inlets, row, strict=True)))
 
     def outlets(self) -> dict[str, Array]:
-        """The unit's outputs by name, with one value for each point."""
+        """Return the unit's outputs by name, with one value for each point."""
         try:
             return evaluate(self.unit, self.given | self.points.inlets)
         except PointError as error:
@@ -107,13 +101,13 @@ def _parameters_in_si(parameters: Parameters) -> dict[str, float]:
 
 def read_rigs(
     path: str | os.PathLike[str] | list[Source],
-    case: CaseSource,
+    case: CaseLike,
     parameters: Parameters | None,
     where: Mapping[str, str] | None,
     max_rows: int,
     also_needed: Sequence[Sequence[str]] = (),
 ) -> tuple[Case, list[Rig]]:
-    """Points that dry air go to the case's dehumidifier, the rest to its regenerator."""
+    """Read the points. Those that dry air go to the case's dehumidifier, the rest to its regenerator."""
     given = dict(parameters or {})
     case = load_case(case).changed({name: given.pop(name) for name in _OF_DESICCANT if name in given})
     shared = _parameters_in_si(given)
@@ -124,9 +118,8 @@ def read_rigs(
     rigs = []
     for mode, unit in zip(BOTH_WAYS, (DEHUMIDIFIER, REGENERATOR), strict=True):
         rig = Rig(mode, unit, {}, points.subset(points.regenerating == (unit is REGENERATOR)))
-        from_case = {
-            name: case[rig.case_key(name)] for name in _PARAMETERS if rig.case_key(name) in case.given
-        }
+        keys = {name: rig.case_key(name) for name in _PARAMETERS}
+        from_case = {name: case[key] for name, key in keys.items() if key in case.given}
         if len(rig.points):
             rigs.append(replace(rig, given=from_case | shared))
     return case, rigs

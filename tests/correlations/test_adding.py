@@ -18,7 +18,8 @@ from ldfmu.contactors.design import MODELS
 from ldfmu.correlations import entry
 from ldfmu.correlations.choices import MASS_TRANSFER
 from ldfmu.correlations.laws import Law
-from ldfmu.properties import solution
+from ldfmu.properties import solution, water
+from ldfmu.properties.desiccants import MGCL2, Desiccant, mgcl2
 
 # All three are made up, so that their results have closed forms.
 MASS_TRANSFER_FILE = """
@@ -185,3 +186,9 @@ def test_a_name_cannot_be_registered_twice():
     zhang = ldfmu.correlation("zhang")
     with pytest.raises(ValueError, match="two correlations have the name zhang"):
         entry.entries_among([(zhang,), dataclasses.replace(zhang, source="Another")])
+
+
+def test_a_record_collects_its_module_s_own_functions_but_no_imported_one():
+    given = {name: getattr(MGCL2, name) for name in ("name", "price", "is_salt", "limits")}
+    record = Desiccant.from_module(vars(mgcl2) | {"surface_tension": water.surface_tension}, **given)
+    assert (record.density, record.surface_tension) == (mgcl2.density, None)

@@ -15,7 +15,7 @@ from ldfmu.core import status
 from ldfmu.properties import air, solution, water
 from ldfmu.properties.desiccants import CUSTOM, DESICCANTS
 from ldfmu.properties.desiccants.record import NO_SLOPES
-from ldfmu.properties.dispatch import number_of
+from ldfmu.properties.solution import number_of
 
 
 def fitted_record(name, **how):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ldfmu.io.output import csv_text
 from ldfmu.properties import solution
-from ldfmu.properties.dispatch import number_of
+from ldfmu.properties.solution import number_of
 
 # From a weak solution to one that is saturated in a warm room.
 SPANS = {"LiCl": (0.2, 0.46), "LiBr": (0.35, 0.62), "CaCl2": (0.25, 0.5), "MgCl2": (0.18, 0.36)}

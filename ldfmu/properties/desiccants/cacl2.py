@@ -15,6 +15,9 @@ from ldfmu.properties.desiccants.record import Desiccant, Limits
 from ldfmu.properties.water import CRITICAL_T, ZERO_CELSIUS
 
 MOLAR_MASS = 0.11098  # kg/mol
+_LIMITS = Limits(
+    lowest_T=ZERO_CELSIUS, highest_T=373.15, lowest_x=0.0, highest_x=0.60, usual_x=0.41, molar_mass=MOLAR_MASS
+)
 _MIXING_T = 298.15  # K, where the enthalpy follows Conde's heat of dilution exactly
 _WIDEST_X = 0.62
 _VISCOSITY = (-0.16931, 0.81735, 0.57423, 0.39875)
@@ -147,17 +150,4 @@ def crystallisation_temperature(x: float) -> float:
     return conde.crystallisation_temperature(ice, _SOLIDS, x)
 
 
-CACL2 = Desiccant.from_module(
-    globals(),
-    name="CaCl2",
-    price=0.5,
-    is_salt=True,
-    limits=Limits(
-        lowest_T=ZERO_CELSIUS,
-        highest_T=373.15,
-        lowest_x=0.0,
-        highest_x=0.60,
-        usual_x=0.41,
-        molar_mass=MOLAR_MASS,
-    ),
-)
+CACL2 = Desiccant.from_module(globals(), name="CaCl2", price=0.5, is_salt=True, limits=_LIMITS)

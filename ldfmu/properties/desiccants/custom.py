@@ -114,11 +114,7 @@ def crystallisation_temperature(desiccant: float, x: float) -> float:
     return max(solute_line(desiccant, x), estimates.freezing_temperature(math.log(ideal) + excess))
 
 
+_UNKNOWN = Limits(*[math.nan] * len(Limits._fields))  # the coefficients hold the true ones
 CUSTOM = Desiccant.from_module(
-    globals(),
-    name="custom",
-    price=15.0,
-    is_salt=True,
-    has_coefficients=True,
-    limits=Limits(*[math.nan] * len(Limits._fields)),
+    globals(), name="custom", price=15.0, is_salt=True, has_coefficients=True, limits=_UNKNOWN
 )

@@ -16,6 +16,9 @@ from ldfmu.properties.desiccants.record import Desiccant, Limits
 from ldfmu.properties.water import CRITICAL_T, TRIPLE_T, ZERO_CELSIUS
 
 MOLAR_MASS = 0.08685  # kg/mol
+_LIMITS = Limits(
+    lowest_T=ZERO_CELSIUS, highest_T=500.0, lowest_x=0.0, highest_x=0.70, usual_x=0.51, molar_mass=MOLAR_MASS
+)
 
 
 def _series(*terms: tuple[int, int, int, float]) -> Callable[[float, float], float]:
@@ -149,17 +152,4 @@ def crystallisation_temperature(x: float) -> float:
     return ZERO_CELSIUS + (math.sqrt(c1 * c1 + 4.0 * c2 * (percent - c0)) - c1) / (2.0 * c2)
 
 
-LIBR = Desiccant.from_module(
-    globals(),
-    name="LiBr",
-    price=10.0,
-    is_salt=True,
-    limits=Limits(
-        lowest_T=ZERO_CELSIUS,
-        highest_T=500.0,
-        lowest_x=0.0,
-        highest_x=0.70,
-        usual_x=0.51,
-        molar_mass=MOLAR_MASS,
-    ),
-)
+LIBR = Desiccant.from_module(globals(), name="LiBr", price=10.0, is_salt=True, limits=_LIMITS)

@@ -17,6 +17,9 @@ from ldfmu.properties.desiccants.record import NO_SLOPES, Desiccant, Limits, Slo
 from ldfmu.properties.water import CRITICAL_P, CRITICAL_T, GAS_CONSTANT, ZERO_CELSIUS
 
 MOLAR_MASS = 0.042394  # kg/mol
+_LIMITS = Limits(
+    lowest_T=ZERO_CELSIUS, highest_T=400.0, lowest_x=0.0, highest_x=0.50, usual_x=0.36, molar_mass=MOLAR_MASS
+)
 
 # Terms (n, m, a) of g/(R T) for liquid water: a tau^n P^m, with tau = Tc/T and P = p/pc.
 _LIQUID_LOG_TAU = 58.8137
@@ -226,17 +229,4 @@ def crystallisation_temperature(x: float) -> float:
     return conde.crystallisation_temperature(ice, _SOLIDS, x)
 
 
-LICL = Desiccant.from_module(
-    globals(),
-    name="LiCl",
-    price=15.0,
-    is_salt=True,
-    limits=Limits(
-        lowest_T=ZERO_CELSIUS,
-        highest_T=400.0,
-        lowest_x=0.0,
-        highest_x=0.50,
-        usual_x=0.36,
-        molar_mass=MOLAR_MASS,
-    ),
-)
+LICL = Desiccant.from_module(globals(), name="LiCl", price=15.0, is_salt=True, limits=_LIMITS)

@@ -14,6 +14,9 @@ from ldfmu.properties.desiccants.record import Desiccant, Limits
 from ldfmu.properties.water import VAPOUR_GAS_CONSTANT, ZERO_CELSIUS
 
 MOLAR_MASS = 0.095211  # kg/mol
+_LIMITS = Limits(
+    lowest_T=283.15, highest_T=343.15, lowest_x=0.09, highest_x=0.38, usual_x=0.32, molar_mass=MOLAR_MASS
+)
 _PER_ION = MOLAR_MASS / 3.0  # kg/mol
 _MIXING_T = 298.15  # K, where the enthalpy follows the activity's heat of dilution exactly
 _ACTIVITY_BY_T = (0.002513, 0.01843)  # 1/K: the slope of ln(activity) is these times y and y^2
@@ -112,12 +115,4 @@ def crystallisation_temperature(x: float) -> float:
     return max(t + ZERO_CELSIUS, estimates.freezing_temperature(_log_activity(ZERO_CELSIUS, x)))
 
 
-MGCL2 = Desiccant.from_module(
-    globals(),
-    name="MgCl2",
-    price=0.5,
-    is_salt=True,
-    limits=Limits(
-        lowest_T=283.15, highest_T=343.15, lowest_x=0.09, highest_x=0.38, usual_x=0.32, molar_mass=MOLAR_MASS
-    ),
-)
+MGCL2 = Desiccant.from_module(globals(), name="MgCl2", price=0.5, is_salt=True, limits=_LIMITS)

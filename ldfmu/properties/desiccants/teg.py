@@ -17,6 +17,9 @@ from ldfmu.properties.desiccants.record import Desiccant, Limits
 from ldfmu.properties.water import GAS_CONSTANT, ZERO_CELSIUS
 
 MOLAR_MASS = 0.150173  # kg/mol
+_LIMITS = Limits(
+    lowest_T=288.15, highest_T=353.15, lowest_x=0.70, highest_x=0.99, usual_x=0.94, molar_mass=MOLAR_MASS
+)
 _ACTIVITY_BY_INVERSE_T = -0.868 * 298.15  # K: the slope of ln(activity) in 1/T, over y^2
 _MELTING_T, _HEAT_OF_MELTING = 265.95, 18.2e3  # K, J/mol
 
@@ -103,12 +106,4 @@ def crystallisation_temperature(x: float) -> float:
     return max(estimates.freezing_temperature(math.log(_activity(ZERO_CELSIUS, y))), 1.0 / glycol)
 
 
-TEG = Desiccant.from_module(
-    globals(),
-    name="TEG",
-    price=2.0,
-    is_salt=False,
-    limits=Limits(
-        lowest_T=288.15, highest_T=353.15, lowest_x=0.70, highest_x=0.99, usual_x=0.94, molar_mass=MOLAR_MASS
-    ),
-)
+TEG = Desiccant.from_module(globals(), name="TEG", price=2.0, is_salt=False, limits=_LIMITS)

@@ -1,13 +1,26 @@
-"""The mass-transfer correlations of Wen and Lu (2019): eqs. 8-28, with the ranges of Tables 2 and 5.
+"""The mass-transfer and effectiveness correlations of the review by Wen and Lu (2019).
 
-The order is that of the `mass_transfer` enumeration, whose numbers are released.
+Their order is that of the enumerations `mass_transfer` and `model`, whose numbers are released.
 """
 
-from ldfmu.correlations import varela
-from ldfmu.correlations.entry import MOLAR_FILMS, ONDA_FILMS, SHERWOOD, VOLUME_SHERWOOD, VOLUMETRIC, Entry
-from ldfmu.correlations.laws import BOTH_WAYS, DRYING, REGENERATING, Law
+from functools import partial
 
-_REGENERATION_ONLY = (REGENERATING,)
+from ldfmu.correlations import varela
+from ldfmu.correlations.entry import (
+    DIRECT,
+    LINEAR,
+    MOLAR_FILMS,
+    ONDA_FILMS,
+    QUOTIENT,
+    SHERWOOD,
+    SHORTFALL,
+    VOLUME_SHERWOOD,
+    VOLUMETRIC,
+    Entry,
+)
+from ldfmu.correlations.laws import BOTH_WAYS, DRYING, REGENERATING, Law, Sum
+
+_regeneration_law = partial(Law, modes=(REGENERATING,))
 _CHUNG_AREA = 0.0182  # m2, of the column; Giampieri et al. (2022), Table 5
 _ON_COLUMN = (
     "The review does not define the Reynolds number; it is taken on `column_diameter`, which should stay at "
@@ -41,14 +54,14 @@ def _chung(
     desiccant: str, packing: str, constant: float, water: float, ratio: float, reynolds: float
 ) -> Entry:
     if desiccant == "TEG":
-        source, numbers, least_air = "Chung et al. (1995)", "10", 0.008
+        source, numbers, min_air = "Chung et al. (1995)", "10", 0.008
         states = {"t_a": (22.7, 28.4), "w_a": (9.6, 18.0), "t_s": (16.2, 23.2), "X": (90.0, 95.0)}
     else:
-        source, numbers, least_air = "Chung, Ghosh and Hines (1996)", "11", 0.015
+        source, numbers, min_air = "Chung, Ghosh and Hines (1996)", "11", 0.015
         states = {"t_a": (20.4, 29.6), "w_a": (10.0, 17.8), "t_s": (16.5, 21.0), "X": (30.0, 38.0)}
     powers = {"water": water, "G_ratio": ratio, "Sc_a": 0.333, "Re_column": reynolds}
     fluxes = {
-        "G_a": (round(least_air / _CHUNG_AREA, 2), round(0.032 / _CHUNG_AREA, 2)),
+        "G_a": (round(min_air / _CHUNG_AREA, 2), round(0.032 / _CHUNG_AREA, 2)),
         "G_s": (round(0.11 / _CHUNG_AREA, 2), round(0.23 / _CHUNG_AREA, 2)),
     }
     return Entry(
@@ -122,6 +135,7 @@ def _on_both_streams(
     return "Sh", constant, {"Sc_a": 0.33, "Re_a": of_air, "Sc_s": 0.33, "Re_s": of_solution}
 
 
+# Eqs. 8-28, with the ranges of Tables 2 and 5.
 MASS_TRANSFER_ENTRIES = (
     _varela(
         "varela",
@@ -133,7 +147,7 @@ MASS_TRANSFER_ENTRIES = (
         "varela_as_printed",
         {
             DRYING: _varela_drying((DRYING,)),
-            REGENERATING: Law("Sh", 0.0109, {"Re_a": 0.4642, "Re_s": 0.4818}, modes=_REGENERATION_ONLY),
+            REGENERATING: _regeneration_law("Sh", 0.0109, {"Re_a": 0.4642, "Re_s": 0.4818}),
         },
         "With these Reynolds numbers the regeneration form gives about half the effectiveness of "
         "`giampieri`, which was fitted mostly to the same runs.",
@@ -187,11 +201,8 @@ MASS_TRANSFER_ENTRIES = (
         form=SHERWOOD,
         equations={
             DRYING: Law("Sh", 0.0011, {"water": 1.913, "G_ratio": 0.396, "Sc_a": 0.333, "Re_a": 1.363}),
-            REGENERATING: Law(
-                "Sh",
-                5.59e-6,
-                {"water": -5.353, "G_ratio": 0.617, "Sc_a": 0.333, "Re_a": 1.546},
-                modes=_REGENERATION_ONLY,
+            REGENERATING: _regeneration_law(
+                "Sh", 5.59e-6, {"water": -5.353, "G_ratio": 0.617, "Sc_a": 0.333, "Re_a": 1.546}
             ),
         },
         desiccants=("LiBr",),
@@ -215,7 +226,7 @@ MASS_TRANSFER_ENTRIES = (
         form=SHERWOOD,
         equations={
             DRYING: Law(*_on_both_streams(0.0038, 0.52, 0.28)),
-            REGENERATING: Law(*_on_both_streams(0.0038, 0.38, 0.39), modes=_REGENERATION_ONLY),
+            REGENERATING: _regeneration_law(*_on_both_streams(0.0038, 0.38, 0.39)),
         },
         desiccants=("LiCl",),
         flow="cross",
@@ -277,11 +288,10 @@ MASS_TRANSFER_ENTRIES = (
         form=SHERWOOD,
         equations={
             DRYING: Law("Sh", 0.345, {"t_s": -2.991, "Sc_a": 0.33, "Re_a": 1.56, "rho_a": -1.0}),
-            REGENERATING: Law(
+            REGENERATING: _regeneration_law(
                 "Sh",
                 2.582e5,
                 {"t_s": -3.36, "Sc_a": 0.33, "Re_a": 1.55, "rho_a": -1.0},
-                modes=_REGENERATION_ONLY,
                 withheld="gives Sherwood numbers in the tens of thousands",
             ),
         },
@@ -304,9 +314,8 @@ MASS_TRANSFER_ENTRIES = (
         numbers="21",
         form=SHERWOOD,
         equations={
-            REGENERATING: Law(
+            REGENERATING: _regeneration_law(
                 *_on_both_streams(3.2e-4, 0.37, 0.47),
-                modes=_REGENERATION_ONLY,
                 withheld="gives Sh near 0.5 in the review's own comparison, a twentieth of Varela's",
             )
         },
@@ -323,11 +332,8 @@ MASS_TRANSFER_ENTRIES = (
         form=VOLUMETRIC,
         equations={
             DRYING: Law("h_v", 241.3, {"t_w": -1.336, "m_a": -0.035, "m_s": 0.30, "m_w": 0.038}),
-            REGENERATING: Law(
-                "h_v",
-                1766.4,
-                {"t_w": -1.142, "m_a": 0.529, "m_s": 0.471, "m_w": 0.071},
-                modes=_REGENERATION_ONLY,
+            REGENERATING: _regeneration_law(
+                "h_v", 1766.4, {"t_w": -1.142, "m_a": 0.529, "m_s": 0.471, "m_w": 0.071}
             ),
         },
         desiccants=("LiBr",),
@@ -421,11 +427,8 @@ MASS_TRANSFER_ENTRIES = (
                 {"Re_a": -0.62, "Sc_a": -23.6, "W_a": 1.57, "W_e": -0.13},
                 withheld="changes by a quarter for 1 % in the Schmidt number, less than sources differ by",
             ),
-            REGENERATING: Law(
-                "Sh",
-                0.0139,
-                {"Re_a": 0.75, "Sc_a": 4.81, "W_a": -0.53, "W_e": -0.68},
-                modes=_REGENERATION_ONLY,
+            REGENERATING: _regeneration_law(
+                "Sh", 0.0139, {"Re_a": 0.75, "Sc_a": 4.81, "W_a": -0.53, "W_e": -0.68}
             ),
         },
         desiccants=("LiCl",),
@@ -452,5 +455,201 @@ MASS_TRANSFER_ENTRIES = (
         packing="any",
         accuracy="that of the Nusselt number given",
         note="It needs `nusselt`. The review leaves the exponent open.",
+    ),
+)
+
+
+_LIU_RANGES = {
+    "m_a": (0.31, 0.47),
+    "m_s": (0.3, 0.64),
+    "t_a": (24.7, 33.9),
+    "w_a": (10.0, 21.0),
+    "t_s": (20.1, 29.5),
+    "X": (42.6, 54.8),
+}
+_QUOTIENT = "eps_w = (1 - A)/(1 - B), with a pole"
+
+# Eqs. 29-39, with the ranges of Table 7.
+EFFECTIVENESS_ENTRIES = (
+    Entry(
+        name="chung",
+        source="Chung (1994)",
+        numbers="29",
+        form=QUOTIENT,
+        equations={
+            "numerator": Law(
+                "A", 0.205, {"G_ratio": -0.174, "aZ": -0.184, "depression": -1.68}, {"t_ratio": 0.985}
+            ),
+            "denominator": Law("B", 0.152, {"depression": -3.388}, {"t_ratio": -0.686}),
+        },
+        desiccants=("LiCl", "TEG"),
+        flow="counter",
+        packing="random",
+        accuracy="mean error 7 %",
+        ranges={"depression": (0.57, 1.0)},
+        note=f"{_QUOTIENT} near a depression of 0.47 (LiCl at X = 26 %). The review states no range; the one "
+        "here starts at the weakest solution that its Table 2 gives for Chung's runs (LiCl at X = 30 %).",
+    ),
+    Entry(
+        name="martin_goswami",
+        source="Martin and Goswami (2000)",
+        numbers="30",
+        form=SHORTFALL,
+        equations={
+            "moisture": Law(
+                "1 - eps_w",
+                48.3,
+                {
+                    "G_ratio": -1.57,
+                    "G_ratio_sigma": 0.396,
+                    "h_ratio": -0.751,
+                    "aZ": -0.906,
+                    "aZ_sigma": 0.0331,
+                },
+                modes=BOTH_WAYS,
+            )
+        },
+        desiccants=("LiCl", "TEG"),
+        flow="counter",
+        packing="random",
+        accuracy="within 15 %",
+        ranges={
+            "G_ratio": (3.5, 15.4),
+            "aZ": (84.0, 262.0),
+            "h_ratio": (0.4, 1.9),
+            "sigma_ratio": (0.8, 3.2),
+        },
+        note="The review divides by the solution's enthalpy and gives it no datum; h_ratio is read as in "
+        "Table 1 of Giampieri et al. (2022). LiBr needs `surface_tension`.",
+    ),
+    Entry(
+        name="abdul_wahab",
+        source="Abdul-Wahab, Zurigat and Abu-Arabi (2004)",
+        numbers="31",
+        form=LINEAR,
+        equations={"moisture": Sum("eps_w", 0.601, {}, {"G_s": 0.257, "a": -0.00072, "t_a": -0.0107})},
+        desiccants=("TEG",),
+        flow="counter",
+        packing="structured",
+        accuracy="within 10 %",
+        ranges={
+            "G_a": (1.5, 2.613),
+            "G_s": (0.13, 1.0),
+            "a": (77.0, 200.0),
+            "t_a": (25.0, 45.0),
+            "t_s": (28.0, 45.0),
+            "X": (93.0, 98.0),
+        },
+        note="The review lists the range of G_s as m_s; Table 2 of Giampieri et al. (2022) has it as a flux.",
+    ),
+    Entry(
+        name="liu_flows",
+        source="Liu, Qu and Jiang (2006)",
+        numbers="32, 33",
+        form=DIRECT,
+        equations={
+            "moisture": Law("eps_w", 1.0, {"c1": 1.0, "m_a": -0.2804, "m_s": 0.3657}),
+            "enthalpy": Law(
+                "eps_h", 1.0, {"c0": 1.0, "dh": 0.5641, "dw": -0.6487, "m_a": -0.4435, "m_s": 0.6201}
+            ),
+        },
+        desiccants=("LiBr",),
+        flow="cross",
+        packing="structured",
+        accuracy="mean errors 6.0 % and 6.3 %",
+        ranges=_LIU_RANGES,
+        note="The review gives neither constant. It needs `liu_c1`; without `liu_c0`, eps_h equals eps_w.",
+    ),
+    Entry(
+        name="liu_ratios",
+        source="Liu et al. (2006)",
+        numbers="34",
+        form=QUOTIENT,
+        equations={
+            "numerator": Law("A", 0.642, {"G_ratio": -0.1, "x": -0.537}, {"t_ratio": -0.2}),
+            "denominator": Law("B", 0.496, {"x": -1.558}, {"t_ratio": -0.945}),
+        },
+        desiccants=("LiBr",),
+        flow="cross",
+        packing="structured",
+        accuracy="83.2 % of the runs within 10 %",
+        ranges=_LIU_RANGES,
+        note=f"{_QUOTIENT} between x = 0.25 and 0.35, where LiCl works.",
+    ),
+    Entry(
+        name="moon",
+        source="Moon, Bansal and Jain (2009)",
+        numbers="35",
+        form=QUOTIENT,
+        equations={
+            "numerator": Law("A", 0.363, {"m_ratio": 0.038, "depression": -0.342}, {"t_ratio": 1.012}),
+            "denominator": Law("B", 0.267, {"depression": -0.363}, {"t_ratio": 1.401}),
+        },
+        desiccants=("CaCl2",),
+        flow="cross",
+        packing="structured",
+        accuracy="within 10 %",
+        ranges={
+            "G_a": (0.8, 2.1),
+            "m_s": (0.008, 0.055),
+            "t_a": (26.0, 40.0),
+            "w_a": (16.0, 25.0),
+            "t_s": (25.0, 38.0),
+            "X": (33.0, 43.0),
+        },
+        note=f"{_QUOTIENT} near t_ratio = 0.8, inside its own range.",
+    ),
+    Entry(
+        name="gao",
+        source="Gao et al. (2012)",
+        numbers="36, 37",
+        form=DIRECT,
+        equations={
+            "moisture": Law("eps_w", 0.67, {"m_a": -0.352, "m_s": 0.403}),
+            "enthalpy": Law(
+                "eps_h",
+                0.015,
+                {"dh": 0.831, "dw": -0.537, "m_a": -0.483, "m_s": 0.712},
+                withheld="gives under 0.1 with dw in g/kg and over 2 in kg/kg, where eps_w is 0.7",
+            ),
+        },
+        desiccants=("LiCl",),
+        flow="cross",
+        packing="structured",
+        accuracy="mean error 4.5 %",
+        ranges={
+            "m_a": (0.08, 0.14),
+            "m_s": (0.1, 0.26),
+            "t_a": (27.0, 38.0),
+            "w_a": (9.3, 21.3),
+            "t_s": (22.0, 50.0),
+            "X": (32.0, 40.0),
+        },
+    ),
+    Entry(
+        name="wang",
+        source="Wang et al. (2016)",
+        numbers="38, 39",
+        form=DIRECT,
+        equations={
+            "moisture": Law(
+                "eps_w", 3.5823, {"m_s": 0.256, "t_s": -0.634, "w_a": 0.350, "m_a": -0.322, "t_a": -0.327}
+            ),
+            "enthalpy": Law(
+                "eps_h", 0.5644, {"m_s": 0.324, "t_s": -0.540, "x": -0.504, "m_a": -0.375, "t_a": 0.274}
+            ),
+        },
+        desiccants=("LiCl",),
+        flow="counter",
+        packing="structured",
+        accuracy="mean errors 5.16 % and 5.00 %",
+        ranges={
+            "m_a": (0.034, 0.082),
+            "m_s": (0.023, 0.12),
+            "t_a": (25.0, 40.5),
+            "w_a": (10.6, 25.1),
+            "t_s": (16.4, 35.3),
+            "X": (31.7, 40.1),
+        },
     ),
 )
