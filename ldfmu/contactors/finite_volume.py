@@ -486,7 +486,7 @@ def _solve_column(problem: Problem, streams: Streams, cells: Array) -> tuple[Tri
 
 @core
 def _sweep_up(problem: Problem, streams: Streams, cells: Array, sweeps: Array) -> None:
-    """The upward sweep of the block elimination: find each cell's transfer as t = offset - slope g.
+    """Find each cell's transfer as t = offset - slope g, by the upward sweep of the block elimination.
 
     g is what the solution has given up above a cell. The rising streams enter a cell with all that the cells
     below have transferred, which is linear in the g at its foot:

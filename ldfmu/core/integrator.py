@@ -117,7 +117,7 @@ def integrator(rates_at: RightHandSide, states: int, totals: int) -> Advance:
 
     @core
     def factorise_newton_matrix(jacobian: Array, weight: float, newton: Array) -> None:
-        """`newton` gets the factors of I - weight jacobian, then the order of their rows."""
+        """Fill `newton` with the factors of I - weight jacobian, then the order of their rows."""
         for i in range(entries):
             newton[i] = -weight * jacobian[i]
         for i in range(states):

@@ -7,7 +7,7 @@ from ldfmu.core.jit import core
 
 @core
 def polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """c0 + c1 x + c2 x^2 + ..."""
+    """Return c0 + c1 x + c2 x^2 + ..."""
     total = coefficients[-1]
     for power in range(len(coefficients) - 2, -1, -1):
         total = total * x + coefficients[power]
@@ -21,14 +21,14 @@ def clip(value: float, low: float, high: float) -> float:
 
 @core
 def ramp(value: float, zero_at: float, one_at: float) -> float:
-    """0 at `zero_at`, 1 at `one_at`, flat beyond both, with a continuous slope. Either may be the larger."""
+    """Return a smooth step from 0 at `zero_at` to 1 at `one_at`, either of which may be the larger."""
     position = clip((value - zero_at) / (one_at - zero_at), 0.0, 1.0)
     return position * position * (3.0 - 2.0 * position)
 
 
 @core
 def half_coth(z: float) -> float:
-    """(z/2) coth(z/2): the ratio of the arithmetic to the logarithmic mean of 1 and exp(z)."""
+    """Return (z/2) coth(z/2), the ratio of the arithmetic to the logarithmic mean of 1 and exp(z)."""
     z = abs(z)
     if z < 0.1:
         square = z * z

@@ -26,7 +26,7 @@ def channel_diameter(flute_height: float, base: float, side: float) -> float:
 
 @core
 def wetted_fraction(solution_velocity: float, side: float) -> float:
-    """Wetted over total area at a superficial velocity, eq. 7. It falls as the flow rises."""
+    """Return the wetted share of the area at a superficial velocity [m/s], eq. 7. It falls with the flow."""
     return max(1.0 - 1.203 * (solution_velocity**2 / (side * GRAVITY)) ** 0.111, _MIN_WETTED)
 
 

@@ -84,14 +84,14 @@ class Entry:
 
     @property
     def checked_ranges(self) -> dict[str, tuple[float, float]]:
-        """Flows in kg/s only tell the rig's size, so they bind only equations that are written in them."""
+        """The ranges that are checked. Flows in kg/s bind only equations that are written in them."""
         return {
             name: span for name, span in self.ranges.items() if name not in _RIG_FLOWS or name in self.symbols
         }
 
 
 def entries_among(values: Iterable[object]) -> tuple[Entry, ...]:
-    """The entries among these values, alone or in tuples, in their order."""
+    """Return the entries among these values, alone or in tuples, in their order."""
     items = [item for value in values for item in (value if isinstance(value, tuple) else (value,))]
     entries = tuple(item for item in items if isinstance(item, Entry))
     names = [entry.name for entry in entries]

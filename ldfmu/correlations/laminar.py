@@ -14,13 +14,13 @@ _LEVEQUE = 1.5 / (math.gamma(4.0 / 3.0) * 9.0 ** (1.0 / 3.0))
 
 @core
 def between_plates(graetz: float, schmidt: float) -> float:
-    """Flow that enters a gap with a flat profile, on twice the gap. Stephan (1959), for Sc of 0.1-1000."""
+    """Return Sh on twice the gap, for flow that enters it flat. Stephan (1959), for Sc of 0.1-1000."""
     return 7.55 + 0.024 * graetz**1.14 / (1.0 + 0.0358 * schmidt**0.17 * graetz**0.64)
 
 
 @core
 def across_cylinder(reynolds: float, schmidt: float) -> float:
-    """One cylinder in cross-flow, on its diameter. Churchill and Bernstein (1977), for Re Sc above 0.2."""
+    """Return Sh of a cylinder in cross-flow, on its diameter. Churchill and Bernstein (1977), Re Sc > 0.2."""
     laminar = (
         0.62 * math.sqrt(reynolds) * schmidt ** (1.0 / 3.0) / (1.0 + (0.4 / schmidt) ** (2.0 / 3.0)) ** 0.25
     )
@@ -29,7 +29,7 @@ def across_cylinder(reynolds: float, schmidt: float) -> float:
 
 @core
 def around_droplet(reynolds: float, schmidt: float) -> float:
-    """A sphere, on its diameter, for Re up to 400: Wen and Lu (2019), eq. 42.
+    """Return Sh of a sphere, on its diameter. Wen and Lu (2019), eq. 42, for Re up to 400.
 
     Below Re = 1 the printed form falls under the 2 of pure diffusion, which is taken instead.
     """
@@ -42,23 +42,23 @@ def around_droplet(reynolds: float, schmidt: float) -> float:
 
 @core
 def inside_channel(graetz: float) -> float:
-    """A flat channel with transfer through one wall, on its thickness."""
+    """Return Sh in a flat channel with transfer through one wall, on its thickness."""
     return (2.43**3 + _LEVEQUE**3 * 6.0 * graetz) ** (1.0 / 3.0)
 
 
 @core
 def inside_tube(graetz: float) -> float:
-    """On the bore."""
+    """Return Sh in a round tube, on its bore."""
     return (3.66**3 + _LEVEQUE**3 * 8.0 * graetz) ** (1.0 / 3.0)
 
 
 @core
 def inside_film(graetz: float) -> float:
-    """A falling film with transfer through its free surface, on its thickness."""
+    """Return Sh in a falling film with transfer through its free surface, on its thickness."""
     return math.sqrt(3.41**2 + 6.0 / math.pi * graetz)
 
 
 @core
 def inside_droplet(graetz: float) -> float:
-    """A sphere without circulation, on its diameter; `graetz` is diameter^2 / (diffusivity x time)."""
+    """Return Sh in a still sphere, on its diameter. `graetz` is diameter^2 / (diffusivity x time)."""
     return math.sqrt((2.0 * math.pi**2 / 3.0) ** 2 + 4.0 / math.pi * graetz)

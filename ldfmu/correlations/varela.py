@@ -2,7 +2,7 @@
 
 from ldfmu.core.jit import core
 from ldfmu.properties.desiccants import DESICCANTS
-from ldfmu.properties.dispatch import is_one_of
+from ldfmu.properties.solution import is_one_of
 
 # The flows of the runs behind the fit: cross-flow, LiCl near x = 0.30, air at 34 degC.
 AIR_VELOCITY = (0.41, 2.38)  # m/s, superficial
@@ -15,7 +15,7 @@ _is_salt = is_one_of([record.name for record in DESICCANTS if record.is_salt])
 
 @core
 def sherwood(air_reynolds: float, solution_reynolds: float) -> float:
-    """Sherwood number of the dehumidification form (Wen and Lu's eq. 19), stated to within 10 %.
+    """Return the Sherwood number of Wen and Lu (2019), eq. 19, for dehumidification, stated to 10 %.
 
     All three numbers use the equivalent diameter; both Reynolds numbers use superficial mass fluxes.
     It serves for regeneration too: read this way, the regeneration form gives half the effectiveness

@@ -26,7 +26,7 @@ class Range(NamedTuple):
     high: float
 
     def excludes(self, values: Array) -> NDArray[np.bool_]:
-        """False for NaN, which stands for a blank cell."""
+        """Return which values lie outside. NaN, which stands for a blank cell, does not."""
         return (values < self.low) | (values > self.high)
 
 

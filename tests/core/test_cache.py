@@ -35,6 +35,6 @@ def test_an_edit_in_a_new_folder_recompiles(tmp_path):
 def test_an_edit_to_a_door_does_not_recompile():
     folders = {name.partition(".")[0] for name in compiled_sources()}
     assert {"core", "properties", "contactors", "systems"} <= folders
-    doors = ("annual", "case", "cli", "export", "hosts", "sweeps")
+    doors = ("case", "cli", "energyplus_host", "export", "hosts", "report", "study", "sweeps")
     compiled_in_a_door = [name for name in compiled_sources() if name.startswith(doors)]
     assert compiled_in_a_door == ["energyplus_host.callbacks", "energyplus_host.names"]
