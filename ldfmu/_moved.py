@@ -29,16 +29,28 @@ MOVED = {
     "components.heat_pump_dx": "baselines.dx_cycle",
     "components.heat_pump_unit": "parts.heat_pump",
     "hosts.energyplus": "energyplus_host",
+    "io.cells": "tables.archives",
+    "io.encodings": "io.text",
     "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
+    "io.currency": "units.spellings",
+    "io.frames": "tables.sources",
+    "io.notices": "tables.messages",
+    "io.quantities": "units.pint_units",
     "io.units": "units.definitions",
     "properties.inversion": "properties.desiccants.record",
+    "io.workbook": "tables.archives",
     "systems.dx_unit": "baselines.dx",
+    "weather.date_text": "weather.time_text",
+    "weather.dates": "weather.timeline",
+    "weather.epw": "weather.fixed_formats",
+    "weather.options": "weather.site",
+    "weather.spacing": "weather.repairs",
+    "weather.zones": "weather.time_text",
 }
 _REGROUPED = {
     ("annual", "economics"): "equipment ranges verdict",
-    ("io", "tables"): "archives cells column_map csv_table frames header headings notices numerals sources "
-    "summary_rows table workbook",
-    ("io", "units"): "currency pint_units quantities shown",
+    ("io", "tables"): "archives column_map csv_table header headings numerals sources summary_rows table",
+    ("io", "units"): "pint_units shown",
     ("systems", "machine"): "assembly contactor_sizing controls design_space duty heat_pump_sizing interface "
     "losses plant_variables recovered_air specification streams sumps system",
 }

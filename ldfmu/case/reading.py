@@ -30,15 +30,14 @@ from ldfmu.machine.system import System
 from ldfmu.progress import log
 from ldfmu.properties.solution import CUSTOM
 from ldfmu.systems import registry
-from ldfmu.tables.frames import is_frame
-from ldfmu.tables.sources import Source, TableLike, source_of
-from ldfmu.units.currency import split_currency
+from ldfmu.tables.sources import Source, TableLike, is_frame, source_of
+from ldfmu.units.spellings import split_currency
 from ldfmu.variables.custom_desiccant import desiccant_of
 from ldfmu.variables.measures import to_si
 from ldfmu.variables.ports import COOLING_WATER, HOT_WATER
 from ldfmu.variables.table import Table, Variable
 from ldfmu.weather import Weather, read_weather
-from ldfmu.weather.options import offset_doubt
+from ldfmu.weather.site import offset_doubt
 
 FORMAT = 1
 MAX_BYTES = 1_000_000

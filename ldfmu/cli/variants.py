@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import ldfmu
 from ldfmu.cli.tables import case_with_options, declare_weather
 from ldfmu.errors import InputError
-from ldfmu.tables.notices import columns_printed
+from ldfmu.tables.messages import columns_printed
 
 
 def _declare_shared(parser: ArgumentParser, out: str, saved: str) -> None:

@@ -1,4 +1,4 @@
-"""Tables as text that reads well both in a terminal and as Markdown."""
+"""Tables that read well both in a terminal and as Markdown. Commands import this, so it needs no NumPy."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,7 +9,10 @@ def _cell(value: Any, style: str) -> str:
 
 
 def text_table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, tuple[str, str]]) -> str:
-    """`columns` gives each key its heading and its format. A column with a format is aligned right."""
+    """Return the rows as a table.
+
+    `columns` gives each key its heading and its format. A column with a format is aligned right.
+    """
     headings = [heading for heading, _ in columns.values()]
     body = [[_cell(row[key], style) for key, (_, style) in columns.items()] for row in rows]
     padded = []

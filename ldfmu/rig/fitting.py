@@ -28,8 +28,7 @@ from ldfmu.rig.points import OUTLET_HUMIDITY, Mask, Points, rig_table
 from ldfmu.rig.rating import Panel, has_bit, mean_absolute, parity_panel, parity_plot, percent_off
 from ldfmu.rig.rig import Parameters, Rig, read_rigs
 from ldfmu.study.run import run_through
-from ldfmu.tables.frames import is_frame
-from ldfmu.tables.sources import Source, TableLike, named_frames, source_of
+from ldfmu.tables.sources import Source, TableLike, is_frame, named_frames, source_of
 from ldfmu.units.definitions import PERCENT
 
 MAX_ROWS = 10_000
@@ -76,6 +75,7 @@ def fit(
     where: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Fit:
     """Fit a contactor model to a rig's measured runs, and make a case that uses it. See docs/fit.md.
 
@@ -98,7 +98,7 @@ def fit(
         The regression's form, such as "power"; it implies "fitted". By default, the one of least AICc.
     robust : bool
         Fit by Tukey's bisquare, which gives outliers little or no weight, in place of least squares.
-    parameters, where, columns, sheet : optional
+    parameters, where, columns, sheet, encoding : optional
         As for `rate`. Give the rig's `length`, `width` and `height` [m] in `parameters`.
 
     Returns
@@ -134,7 +134,10 @@ def fit(
         raise InputError(f"a form goes with the model fitted, not with {model}")
     model = "fitted" if form else model
     case = load_case(case)
-    tables = [rig_table(table, case, columns, sheet) for table in _listed(measured)]
+    tables = [
+        rig_table(table, case, columns=columns or None, sheet=sheet, encoding=encoding)
+        for table in _listed(measured)
+    ]
     case, rigs = read_rigs(tables, case, parameters, where, MAX_ROWS, [OUTLET_HUMIDITY])
     inputs: list[Location] = [*tables, *case.files]
     rigs = _rigs_with_enough_rows([_drop_unusable_rows(rig) for rig in rigs])

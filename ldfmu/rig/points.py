@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,11 @@ from ldfmu.core.jit import Array
 from ldfmu.errors import InputError
 from ldfmu.parts.contactor import DEHUMIDIFIER
 from ldfmu.properties import air, bulk_air, solution, water
-from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, UNIT_NAMES, VOCABULARY
-from ldfmu.tables.advice import leaving_out
-from ldfmu.tables.csv_table import Table, read_table
-from ldfmu.tables.doubts import Doubt, Flag, Question, with_all_flags
+from ldfmu.rig.columns import COLUMNS, HUMIDITIES, QUANTITIES, VOCABULARY
+from ldfmu.tables.csv_table import read_table
+from ldfmu.tables.messages import Flag, asking, leaving_out, with_all_flags
 from ldfmu.tables.sources import Source, TableLike, source_of
-from ldfmu.tables.table import list_lines
+from ldfmu.tables.table import Table, list_lines
 from ldfmu.units import definitions as units
 
 Mask = NDArray[np.bool_]
@@ -131,11 +130,10 @@ def joined(parts: Sequence[Points]) -> Points:
     )
 
 
-def rig_table(table: TableLike, case: Case, columns: Mapping[str, str] | None, sheet: str | None) -> Source:
-    """Return a file or a DataFrame, with all that the case and the caller say of how to read it."""
-    case = case.changed({"rig_columns": columns}) if columns else case
-    sheet = case["rig_sheet"] if sheet is None else str(sheet)
-    return replace(source_of(table), columns=tuple((case["rig_columns"] or {}).items()), sheet=sheet)
+def rig_table(table: TableLike, case: Case, **options: Any) -> Source:
+    """Return a file or a DataFrame with the case's `rig_*` keys. `options` are those, without the prefix."""
+    given = {f"rig_{name}": value for name, value in options.items() if value is not None}
+    return source_of(table).with_keys((case.changed(given) if given else case).tables, "rig")
 
 
 def read_points(
@@ -159,7 +157,6 @@ def read_points(
     table, used, points = with_all_flags(read)
     labelled = [name for name in ("run", _group_column(table), *(where or {})) if name and name in table]
     used |= {name: "" for name in labelled if name not in used}
-    table.note_idle_maps(used)
     table.announce(used)
     return points
 
@@ -275,25 +272,23 @@ def _column_in_si(table: Table, name: str) -> tuple[Array, str]:
         if wrong.any():
             row = int(wrong.argmax())
             cause = f"{table.where(name, row)}: {table.text(name)[row]} {fault}"
-            if name == "p" and not table.adviser.fitting_units(name, table.found[name].number):
-                raise Doubt(
-                    Question(name, f"{cause}. If it is not the ambient pressure,", (leaving_out(name),))
-                )
+            if name == "p" and not table.fitting_units(name):
+                raise asking(name, f"{cause}. If it is not the ambient pressure,", leaving_out(name))
             raise table.unit_doubt(name, cause)
 
     if unit:
-        values = units.to_si(written, UNIT_NAMES.get(unit, unit))
+        values = units.to_si(written, unit)
     elif name.endswith("m_flow") and heading.casefold() == name:  # the FMU input's own name implies kg/s
         values = written
     elif quantity.surely_si is None:
-        where = f"{table.path}, line {len(table.title) + 1}"
+        where = table.where_header
         raise table.unit_doubt(name, f"{where}: {heading!r} has no unit, which must be {units_listed}")
     else:
         refuse_unit(quantity.surely_si.excludes(written), f"has no clear unit, which must be {units_listed}")
         values = written
     if 0.0 < np.nanmax(written, initial=0.0) <= _LOOKS_LIKE_FRACTIONS.get(unit, 0.0):
         refuse_unit(written > 0.0, f"and the rest look like fractions, but the heading says {unit}")
-    low, high = (units.from_si(bound, UNIT_NAMES.get(unit, unit or "1")) for bound in quantity.possible)
+    low, high = (units.from_si(bound, unit or "1") for bound in quantity.possible)
     refuse_unit(quantity.possible.excludes(values), f"must be from {low:.5g} to {high:.5g} {unit}".rstrip())
     return values, unit or next(si for si in ("K", "kg/kg", "kg/s", "Pa") if si in quantity.units)
 

@@ -24,8 +24,7 @@ from ldfmu.parts.contactor import CORRELATIONS, lacking
 from ldfmu.progress import log
 from ldfmu.rig.points import Mask, rig_table
 from ldfmu.rig.rig import Parameters, Rig, read_rigs
-from ldfmu.tables.frames import to_dataframe
-from ldfmu.tables.sources import TableLike
+from ldfmu.tables.sources import TableLike, to_dataframe
 from ldfmu.units.definitions import PERCENT, from_si
 
 if TYPE_CHECKING:
@@ -70,6 +69,7 @@ def rate(
     where: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Rated:
     """Rate a contactor at each row of a table, with one model or several. See docs/rate.md.
 
@@ -94,6 +94,8 @@ def rate(
         Headings that are not recognised: ``{"sol_in_T (C)": "TT-104"}``.
     sheet : str, optional
         The name or the number of the workbook's sheet, if several hold such a table.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250". By default it is detected.
 
     Returns
     -------
@@ -121,7 +123,7 @@ def rate(
     [11.4, 9.0]
     """
     case = load_case(case)
-    points = rig_table(points, case, columns, sheet)
+    points = rig_table(points, case, columns=columns or None, sheet=sheet, encoding=encoding)
     case, rigs = read_rigs(points, case, parameters, where, MAX_ROWS)
     names = [name.strip().casefold() for name in (models.split(",") if isinstance(models, str) else models)]
     ratings = [pair for rig in rigs for pair in with_models(rig, names).items()]

@@ -8,19 +8,19 @@ from itertools import islice
 
 from ldfmu.errors import InputError
 from ldfmu.tables.advice import Adviser
-from ldfmu.tables.column_map import Match, Matcher, find_heading
-from ldfmu.tables.header import TITLE_LINES, Header, Heading, is_number, lines_of
-from ldfmu.tables.headings import Column, Vocabulary, unit_among
+from ldfmu.tables.column_map import Matcher, match_columns, match_heading
+from ldfmu.tables.header import TITLE_LINES, Header, Heading, find_header, is_number, lines_of
+from ldfmu.tables.headings import Column, Vocabulary
+from ldfmu.tables.messages import Doubt
 from ldfmu.tables.numerals import NO_READING, NO_VALUE, PLAIN, UNCALCULATED, WITH_UNIT, has_reading
-from ldfmu.tables.sources import TableLike, read_source, source_of
+from ldfmu.tables.sources import TableLike, Text, read_source, source_of
 from ldfmu.tables.summary_rows import is_summary_label, summary_rows
 from ldfmu.tables.table import Table, list_lines
+from ldfmu.units.spellings import unit_among
 
-__all__ = ["Column", "Table", "parse_table", "read_table"]
-
-_VALUE = re.compile(
-    r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?(?: ?[^\d\s-]\S{0,7})?"
-)  # perhaps with a unit
+# A number, perhaps with a unit.
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?(?: ?[^\d\s-]\S{0,7})?")
+_FILLED_LINE = re.compile(r"[^\s,;].*")
 _DIGIT = re.compile(r"\d")
 _GRID_LABEL = re.compile(r"(?:\w{1,3} ?= ?)?(\d+(?:[.,]\d+)?) ?[^\d\s]{0,5}")  # as 45 % or x=0.45
 _SAMPLE_ROWS = 500
@@ -42,29 +42,50 @@ def read_table(
     """
     source = source_of(path)
     matcher = Matcher(columns if isinstance(columns, Vocabulary) else Vocabulary(columns), source.columns)
-    name, text, notes = read_source(source, matcher.count_known, max_bytes=max_bytes, max_rows=max_rows)
-    table = parse_table(name, text, matcher, max_rows=max_rows, needed=needed, also=also)
-    table.notes += notes
+    text = read_source(source, matcher.count_known, max_bytes=max_bytes, max_rows=max_rows)
+    table = parse_table(text, matcher, max_rows, needed, also)
+    table.notes += text.notes
     return table
 
 
 def parse_table(
-    path: str,
-    text: str,
-    matcher: Matcher,
-    *,
-    max_rows: int,
-    needed: Sequence[Sequence[str]] = (),
-    also: Sequence[str] = (),
+    source: Text, matcher: Matcher, max_rows: int, needed: Sequence[Sequence[str]], also: Sequence[str] = ()
 ) -> Table:
-    """As `read_table`, for text that has been read already. `path` is for messages."""
+    """Return the wanted columns of a text that has been read already. `read_table` explains the arguments."""
+    path, text = source.name, source.text
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     too_many_rows = InputError(f"{path}: more than the limit of {max_rows:,} rows")
-    if text.count("\n") > max_rows + TITLE_LINES and _has_more_lines(text, max_rows + TITLE_LINES):
+    max_lines = max_rows + TITLE_LINES
+    if text.count("\n") > max_lines and any(islice(_FILLED_LINE.finditer(text), max_lines, None)):
         raise too_many_rows
+    try:
+        table = _match_header(path, text, matcher, needed, also)
+    except Doubt as doubt:
+        raise Doubt(*doubt.questions, remark="; ".join(filter(None, (doubt.remark, source.hint)))) from None
+    except InputError as error:
+        raise InputError(f"{error}; {source.hint}") if source.hint else error from None
+    labels = _read_rows(table, text, matcher, {table.found[name].number for name in also})
+    if len(table.lines) > max_rows:
+        raise too_many_rows
+    if not table.lines:
+        raise InputError(f"{table.where_header}: a header, but no rows")
+    _take_units_from_cells(table, labels)
+    if summaries := summary_rows(table, labels):
+        left_out = list_lines({table.lines[row]: labels.get(row, "") for row in summaries})
+        table.notes.append(f"left out as a summary of other rows: {left_out}")
+        table = table.subset(sorted(set(range(len(table.lines))).difference(summaries)))
+    if not table.lines:
+        raise InputError(f"{table.where_header}: a header, but no rows other than summaries")
+    return table
+
+
+def _match_header(
+    path: str, text: str, matcher: Matcher, needed: Sequence[Sequence[str]], also: Sequence[str]
+) -> Table:
+    """Return a table that has its columns, but no rows yet."""
     columns = matcher.vocabulary.columns
-    header = matcher.find_header(text)
+    header = find_header(text, matcher.weigh)
     if not header or header.known < 2.0:
         _refuse_a_grid(path, text, header.end + 1 if header else 3, columns)
     if not header:
@@ -72,7 +93,6 @@ def parse_table(
             f"{path}: no header found: a line of column names ({', '.join(islice(columns, 4))}, ...) "
             "with commas, semicolons or tabs between them"
         )
-    where, notes = f"{path}, line {len(header.title) + 1}", list[str]()
     adviser = Adviser(
         matcher.vocabulary,
         list(map(str, header.headings)),
@@ -80,27 +100,11 @@ def parse_table(
         {name for names in needed for name in names},
         matcher.noise,
     )
-    found = matcher.assign(
-        header.headings, _blank_columns(path, text, header, matcher), adviser, where, notes
-    )
-    for wanted in also:
-        if wanted not in found:
-            number = find_heading(header.headings, wanted, where)
-            found[wanted] = Match(number, str(header.headings[number]), "")
-    table = Table(path, header, columns, found, {name: [] for name in found}, [], notes, adviser)
-    table.require_each(needed if needed or found else [[name] for name in islice(columns, 4)])
-    labels = _read_rows(table, text, matcher, {found[name].number for name in also})
-    if len(table.lines) > max_rows:
-        raise too_many_rows
-    if not table.lines:
-        raise InputError(f"{where}: a header, but no rows")
-    _take_units_from_cells(table, labels)
-    if summaries := summary_rows(table, labels):
-        left_out = list_lines({table.lines[row]: labels.get(row, "") for row in summaries})
-        table.notes.append(f"left out as a summary of other rows: {left_out}")
-        table = table.subset(sorted(set(range(len(table.lines))).difference(summaries)))
-    if not table.lines:
-        raise InputError(f"{where}: a header, but no rows other than summaries")
+    table = Table(path, header, adviser)
+    match_columns(table, matcher, _blank_columns(path, text, header, matcher))
+    table.found |= {wanted: match_heading(table, wanted) for wanted in also if wanted not in table}
+    table.cells = {name: [] for name in table.found}
+    table.require_each(needed if needed or table.found else [[name] for name in islice(columns, 4)])
     return table
 
 
@@ -140,13 +144,8 @@ def _blank_columns(path: str, text: str, header: Header, matcher: Matcher) -> se
     return blank
 
 
-def _has_more_lines(text: str, count: int) -> bool:
-    """Not counting blank ones."""
-    return next(islice(re.finditer(r"[^\s,;].*", text), count, None), None) is not None
-
-
 def _read_rows(table: Table, text: str, matcher: Matcher, chosen_by: set[int]) -> dict[int, str]:
-    """Fill in the table's cells. Returns, by row, the labels that may mark summaries."""
+    """Fill in the table's cells, and return by row the labels that may mark summaries."""
     header, found = table.header, table.found
     width = len(header.headings)
     numbers = [match.number for match in found.values()]
@@ -199,21 +198,21 @@ def _repeats_header(row: list[str], header: Header) -> bool:
 
 
 def _starts_another_table(row: list[str], matcher: Matcher) -> bool:
-    """Its columns may be in another order, so its rows cannot be read by the first header."""
+    """Return whether a row is a new header, whose columns may be in another order than the first's."""
     if any(map(is_number, row)) or sum(bool(cell.strip()) for cell in row) < 2:
         return False
     return any(matcher.weigh(Heading(cell.strip())) for cell in row[:100] if len(cell.strip()) > 1)
 
 
 def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
-    """A spreadsheet's percentage format, and some building-automation systems, put the unit in the cells."""
+    """Take a column's unit from its cells, where a percentage format or a building's logger has put it."""
     for name, match in table.found.items():
         column = table.columns.get(name, Column())
         written = {cell for row, cell in enumerate(table.cells[name]) if row not in labels}
         written = {
             cell for cell in written if cell.casefold() not in NO_VALUE and not NO_READING.fullmatch(cell)
         }
-        if not column.units or column.any_remark or not written or not WITH_UNIT.fullmatch(min(written)):
+        if not column.is_measured or not written or not WITH_UNIT.fullmatch(min(written)):
             continue
         parts = {cell: WITH_UNIT.fullmatch(cell) for cell in written}
         units = {unit_among(part[2], column.units) if part else None for part in parts.values()}
@@ -221,12 +220,12 @@ def _take_units_from_cells(table: Table, labels: Mapping[int, str]) -> None:
         # 35 % is the same share, whichever way the heading puts it.
         if unit and (match.unit in ("", unit) or unit == "%"):
             bare = {cell: part[1] for cell, part in parts.items() if part}
-            table.found[name] = match._replace(unit=unit)
+            match.unit = unit
             table.cells[name] = [bare.get(cell, cell) for cell in table.cells[name]]
 
 
 def _rows(path: str, text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """Each row after the header that is not blank, with its line."""
+    """Yield each row after the header that is not blank, with its line."""
     lines = islice(lines_of(text), header.end, None)
     if header.delimiter == " ":
         yield from ((line, row) for line, row in enumerate(map(str.split, lines), header.end + 1) if row)

@@ -8,17 +8,19 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ldfmu.tables.doubts import as_flag
+from ldfmu.tables.messages import as_flag
 from ldfmu.tables.table import Table
 from ldfmu.units.definitions import HOUR
-from ldfmu.weather.records import Site
-from ldfmu.weather.zones import Zone, parse_zone
+from ldfmu.weather.site import Site
+from ldfmu.weather.time_text import Zone, parse_zone
 
 _HEAD = 50_000  # characters in which a layout shows
 
 
 @dataclass(frozen=True)
 class Layout:
+    """How one weather service or logger writes its tables."""
+
     name: str = ""
     mark: str = ""  # a pattern that its files have near their start
     names: Mapping[str, str] = field(default_factory=dict)  # its headings, each as "our name (unit)"
@@ -34,20 +36,20 @@ class Layout:
 
 
 def _complete_power(table: Table, site: Site) -> None:
-    """Local solar time is that of the middle of a band of longitude, 15 degrees wide."""
+    """Take POWER's units from its legend. Its local solar time is that of a band of 15 degrees."""
     if any(re.search(r"\bin LST\b", line) for line in table.title) and site.longitude is not None:
         site.clock = site.zone = Zone(float(round(site.longitude / 15.0)))
         table.notes.append(f"its local solar time is UTC{site.clock.offset:+g}")
     # The legend gives the units, which differ between the service's user communities.
     legend = dict(re.findall(r"(?m)^(\w+) .*\((.*)\)[\s,;]*$", "\n".join(table.title)))
     other_units = {"F": "degF", "Wh/m^2": "Wh/m2", "MJ/hr": "MJ/m2", "MJ/m^2": "MJ/m2", "kg/kg": "kg/kg"}
-    for name, match in table.found.items():
+    for match in table.found.values():
         if not match.mapped and legend.get(match.heading) in other_units:
-            table.found[name] = match._replace(unit=other_units[legend[match.heading]])
+            match.unit = other_units[legend[match.heading]]
 
 
 def _complete_lcd(table: Table, site: Site) -> None:
-    """Versions 1 and 2 have the same headings, but the first is in inch-pound units and the second in SI."""
+    """Give the columns their units: inch-pound in version 1, and SI under the same headings in version 2."""
     pressure = next((name for name in ("pressure", "sea_level_pressure") if name in table), None)
     readings = table.numbers(pressure, allow_missing=True) if pressure else np.array([np.nan])
     station = table.text("station")[0] if "station" in table else ""
@@ -62,11 +64,11 @@ def _complete_lcd(table: Table, site: Site) -> None:
     units = dict.fromkeys(("temperature", "dew_point", "wet_bulb"), "degC" if metric else "degF")
     units |= dict.fromkeys(("pressure", "sea_level_pressure"), "hPa" if metric else "inHg")
     for name in units.keys() & table.found.keys():
-        table.found[name] = table.found[name]._replace(unit=table.unit(name) or units[name])
+        table.found[name].unit = table.unit(name) or units[name]
 
 
 def _complete_try(table: Table, site: Site) -> None:
-    """The years of 2010 give degrees and minutes. The later ones give degrees only in the file's name."""
+    """Set the site, which the years of 2010 give in their title, and the later ones in the file's name."""
     site.zone = site.clock = parse_zone("MEZ")
     if angles := re.search(r"(\d+)\D(\d+)'N.*?(\d+)\D(\d+)'O", "\n".join(table.title)):
         site.latitude, site.longitude = (int(angles[n]) + int(angles[n + 1]) / 60.0 for n in (1, 3))
@@ -78,7 +80,7 @@ def _complete_meteostat(table: Table, site: Site) -> None:
     if "time" in table and not table.unit("time") and not re.search(r"[-+]\d\d:\d\d$", table.text("time")[0]):
         table.notes.append(
             "the times are taken as UTC, as Meteostat's Python library gives them; if they are local, "
-            f"give {as_flag(table.adviser.flag('time', table.found['time'].number, ['local']))}"
+            f"give {as_flag(table.flag('time', 'local'))}"
         )
 
 
@@ -94,7 +96,7 @@ def _complete_isd(table: Table, site: Site) -> None:
             coded = {cell: re.search(r"([-+]?\d{4,5}),\w$", cell) for cell in set(table.cells[name])}
             plain = {cell: f"{int(parts[1]) / 10}" if parts else cell for cell, parts in coded.items()}
             table.cells[name] = [plain[cell] for cell in table.cells[name]]
-            table.found[name] = match._replace(unit=unit)
+            match.unit = unit
 
 
 def _complete_era5(table: Table, site: Site) -> None:
@@ -110,7 +112,7 @@ def _complete_era5(table: Table, site: Site) -> None:
             heading = table.found.pop(name).heading
             table.notes.append(f"{heading!r} is left out, being summed over each day; give each hour's own")
         elif not table.unit(name) and highest > 5000.0:  # else it has been converted to W/m2
-            table.found[name] = table.found[name]._replace(unit="J/m2")
+            table.found[name].unit = "J/m2"
 
 
 _ISD_UNITS = {"TMP": "degC", "DEW": "degC", "SLP": "hPa", "MA1": "hPa"}
@@ -258,7 +260,7 @@ LAYOUTS = (
 
 
 def layout_of(text: str) -> Layout:
-    """The layout of a file's text. Any other table has one that adds nothing."""
+    """Return the layout of a file's text. Any other table has one that adds nothing."""
     head = "".join(line[:3000] + "\n" for line in text[:_HEAD].split("\n")[:100])
     head = unicodedata.normalize("NFKC", head)
     return next((layout for layout in LAYOUTS if re.search(layout.mark, head)), Layout())
