@@ -22,8 +22,13 @@ from pythonfmu.enums import Fmi2Status
 from ldfmu.core.jit import Array
 from ldfmu.core.status import describe_status
 from ldfmu.errors import InputError, NoSolution
-from ldfmu.export.fmi import rules
-from ldfmu.export.fmi.description import guid
+from ldfmu.export.fmi.description import (
+    RELATIVE_TIME_TOLERANCE,
+    TIME_TOLERANCE,
+    direct_inputs,
+    guid,
+    undershoot,
+)
 from ldfmu.progress import announce_compiling, log
 from ldfmu.systems.registry import unit_named
 from ldfmu.variables import protocol
@@ -31,18 +36,17 @@ from ldfmu.variables import protocol
 Indices = NDArray[np.intp]
 Method = TypeVar("Method", bound=Callable[..., Any])
 _thread = threading.local()
-_SCALARS = struct.Struct(
-    "<??qdd"
-)  # of a saved state: stepping, stale, the last step's status, time, stop time
+# The scalars of a saved state: stepping, stale, the last step's status, time and stop time.
+_SCALARS = struct.Struct("<??qdd")
 
 
 def take_failure() -> BaseException | None:
-    """For a host in this process: the exception behind this thread's last FMI call that failed."""
+    """Return, to a host in this process, the exception behind this thread's last failed FMI call."""
     return vars(_thread).pop("failure", None)
 
 
 def _fmi_call(method: Method) -> Method:
-    """Marks what the library calls.
+    """Mark a method that pythonfmu's library calls, so that the instance survives its failure.
 
     An exception is the only way to make such a call fail, and the library answers it with fmi2Fatal. It
     also drops its references to the class, the instance and the log queue, yet goes on using them.
@@ -78,7 +82,7 @@ def _stop_idle_thread(library_path: Path) -> None:
 
 
 def _is_later(time: float, other: float) -> bool:
-    return not time - other <= rules.TIME_TOLERANCE + rules.RELATIVE_TIME_TOLERANCE * abs(other)
+    return not time - other <= TIME_TOLERANCE + RELATIVE_TIME_TOLERANCE * abs(other)
 
 
 class Slave(Fmi2Slave):
@@ -122,13 +126,13 @@ class Slave(Fmi2Slave):
         code = self._kernel(values, action, duration)
         if code:  # only now, since setting inputs has to be quick
             inputs = self._unit.having("input")
-            if zeros := [v.reference for v in inputs if -rules.undershoot(v) <= values[v.reference] < 0.0]:
+            if zeros := [v.reference for v in inputs if -undershoot(v) <= values[v.reference] < 0.0]:
                 values[zeros] = 0.0
                 code = self._kernel(values, action, duration)
         return code
 
     def _compute(self, action: int, duration: float = 0.0) -> int:
-        """Returns the kernel's error code."""
+        """Call the kernel, log any new status bits, and return the kernel's error code."""
         if code := self._call_kernel(self._values, action, duration):
             return code
         self._stale = False
@@ -139,18 +143,18 @@ class Slave(Fmi2Slave):
         return 0
 
     def _error(self, code: int) -> InputError | NoSolution:
-        """An input that is at fault goes back to the value last accepted. The others stay as set."""
+        """Return a code's error, and put an input that is at fault back to its last accepted value."""
         error, index = self._unit.error(code, self._values), code % protocol.MOST_VARIABLES
         if self._stepping and self._stale:
             self._values[index] = self._accepted[index]
         return error
 
     def _evaluated_for(self, vrs: list[int]) -> Array:
-        """An array in which these variables are up to date, whatever the inputs that do not reach them."""
+        """Return an array in which these variables are current, despite inputs that do not reach them."""
         action = protocol.EVALUATE if self._stepping else protocol.INITIALISE
         if not self._compute(action):
             return self._values
-        reaching = [rules.direct_inputs(self._unit, self._variables[reference]) for reference in vrs]
+        reaching = [direct_inputs(self._unit, self._variables[reference]) for reference in vrs]
         copy = self._values.copy()
         for variable in self._unit.having("input"):
             if all(inputs is not None and variable.name not in inputs for inputs in reaching):
@@ -190,7 +194,7 @@ class Slave(Fmi2Slave):
 
     @_fmi_call
     def get_integer(self, vrs: list[int]) -> list[int]:
-        """A step's status bits last until the next step."""
+        """Return integer variables. A step's status bits last until the next step."""
         return [
             int(value) | (self._step_status if self._variables[reference].name == "status" else 0)
             for reference, value in zip(vrs, self._read(vrs), strict=True)
@@ -256,5 +260,5 @@ class Slave(Fmi2Slave):
 
     @staticmethod
     def _fmu_state_from_bytes(state: bytes) -> bytes:
-        """Checked only when it is set: from here, a failure could not keep the instance alive."""
+        """Return the state, to be checked when it is set: a failure here would end the instance."""
         return state

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from ldfmu.energyplus_host.intake.entries import Cell, Draft, Entry
-from ldfmu.energyplus_host.intake.schema import layout_of, same_value
+from ldfmu.energyplus_host.intake.idf import layout_of, same_value
 
 _WITH_DESIGN = (
     "ZoneHVAC:Baseboard:RadiantConvective:Water",
@@ -35,11 +35,11 @@ _TAKE_CYCLING = (
     "Coil:Cooling:DX:VariableSpeed",
 )
 _CYCLING_DEFAULTS = 2.5, 60.0  # cycles in an hour and the time constant [s], for a coil in no unit
-_MATERIAL_POINTS = {
+MATERIAL_POINTS = {
     "MaterialProperty:PhaseChange": ("temperature_{}", "enthalpy_{}"),
     "MaterialProperty:VariableThermalConductivity": ("temperature_{}", "thermal_conductivity_{}"),
 }
-_VIEW_FACTORS = {"ComfortViewFactorAngles": ("surface_{}_name", "angle_factor_{}")}
+VIEW_FACTORS = {"ComfortViewFactorAngles": ("surface_{}_name", "angle_factor_{}")}
 _INDUCTION_UNITS = ("AirTerminal:SingleDuct:SeriesPIU:Reheat", "AirTerminal:SingleDuct:ParallelPIU:Reheat")
 _LOADS = (
     "People",
@@ -95,7 +95,7 @@ def _move_namesakes(entry: Entry, new: Entry) -> None:
 
 
 def make_heat_pump_curves(draft: Draft) -> None:
-    """Each set of coefficients becomes a linear curve, with limits that never bind."""
+    """Turn each set of a heat pump's coefficients into a linear curve, with limits that never bind."""
     for entry in draft.all(*_EQUATION_FITS):
         for stem in [name.removesuffix("_coefficient_1") for name in entry.cells if name.endswith("ient_1")]:
             values = [entry.take(name) for name in list(entry.cells) if name.startswith(f"{stem}_coeff")]
@@ -118,7 +118,7 @@ def rename_district_heating(draft: Draft) -> None:
 
 
 def move_cycling_to_coils(draft: Draft) -> None:
-    """The cycling losses of a heat pump went from the unit to its coils."""
+    """Move the cycling losses of a heat pump from the unit to its coils."""
     cycling: dict[Entry, tuple[float, float]] = {}
     for unit in draft.all(*_CYCLING_UNITS):
         rate, lag = (draft.number(unit, name) for name in ("maximum_cycling_rate", "heat_pump_time_constant"))
@@ -141,28 +141,27 @@ def move_cycling_to_coils(draft: Draft) -> None:
             draft.note(unit, f"{cell.label} ({cell.text}) is left out, since EnergyPlus no longer models it")
     for coil in draft.all(*_NEED_PART_LOAD_CURVE):
         loss = degradation_coefficient(*cycling.get(coil, _CYCLING_DEFAULTS))
-        curve = draft.add(
-            "Curve:Linear",
-            f"{coil.name} Part Load Fraction",
-            coefficient1_constant=1.0 - loss,
-            coefficient2_x=loss,
-            minimum_value_of_x=0,
-            maximum_value_of_x=1,
-            minimum_curve_output=0,
-            maximum_curve_output=1,
-        )
+        curve = _add_line(draft, f"{coil.name} Part Load Fraction", loss, maximum_x=1)
+        curve["maximum_curve_output"] = 1
         coil["part_load_fraction_correlation_curve_name"] = curve.name
         draft.note(coil, f"its cycling loss is now the part-load curve {1 - loss:.4f} + {loss:.4f} PLR")
 
 
+def _add_line(draft: Draft, name: str, slope: float, maximum_x: int) -> Entry:
+    """Add a straight curve through (1, 1) that is never negative."""
+    line = {"coefficient1_constant": 1.0 - slope, "coefficient2_x": slope}
+    limits = {"minimum_value_of_x": 0, "maximum_value_of_x": maximum_x, "minimum_curve_output": 0}
+    return draft.add("Curve:Linear", name, **line, **limits)
+
+
 def degradation_coefficient(rate: float, lag: float) -> float:
-    """Cd = A (1 - exp(-1 / A)), with A = 4 lag rate, for `rate` [1/h] and `lag` [s]; the rule of 23.2."""
+    """Return 23.2's Cd = A (1 - exp(-1 / A)), with A = 4 lag rate, for `rate` [1/h] and `lag` [s]."""
     share = 4.0 * lag * rate / 3600.0
     return share * (1.0 - math.exp(-1.0 / share)) if share > 0.0 else 0.0
 
 
 def make_effectiveness_curves(draft: Draft) -> None:
-    """The line through the effectiveness at 75 % and at 100 % of the flow, relative to the latter."""
+    """Turn the effectiveness at 75 % and at 100 % of the flow into a line, relative to the latter."""
     for entry in draft.all("HeatExchanger:AirToAir:SensibleAndLatent"):
         for heat in ("sensible", "latent"):
             for duty in ("heating", "cooling"):
@@ -174,21 +173,14 @@ def make_effectiveness_curves(draft: Draft) -> None:
                 if full == 0.0:
                     raise draft.refusal(entry, f"its {label} is {part:g}, but at 100% it is 0")
                 slope = (1.0 - part / full) / 0.25
-                curve = draft.add(
-                    "Curve:Linear",
-                    f"{entry.name} {heat.title()} {duty.title()} Effectiveness",
-                    coefficient1_constant=1.0 - slope,
-                    coefficient2_x=slope,
-                    minimum_value_of_x=0,
-                    maximum_value_of_x=10,
-                    minimum_curve_output=0,
-                )
+                name = f"{entry.name} {heat.title()} {duty.title()} Effectiveness"
+                curve = _add_line(draft, name, slope, maximum_x=10)
                 entry[f"{heat}_effectiveness_of_{duty}_air_flow_curve_name"] = curve.name
         draft.note(entry, "its effectiveness at 75% of the flow is now a curve, where it differs from 100%")
 
 
 def keep_no_load_flow(draft: Draft) -> None:
-    """Before the choice existed, only variable-speed DX coils idled at their lowest speed's flow."""
+    """Write out the former behaviour: only variable-speed DX coils idled at their lowest speed's flow."""
     packaged = ("ZoneHVAC:PackagedTerminalAirConditioner", "ZoneHVAC:PackagedTerminalHeatPump")
     for entry in draft.all("AirLoopHVAC:UnitarySystem", "ZoneHVAC:WaterToAirHeatPump", *packaged):
         coils = (entry[f"{duty}_coil_object_type"].upper() for duty in ("cooling", "heating"))
@@ -235,24 +227,8 @@ def replace_vrf_fans(draft: Draft) -> None:
         unit["supply_air_fan_object_type"] = fan.kind
 
 
-def repeat_material_points(draft: Draft) -> None:
-    _repeat(draft, _MATERIAL_POINTS)
-
-
-def number_material_points(draft: Draft) -> None:
-    _number(draft, _MATERIAL_POINTS)
-
-
-def repeat_view_factors(draft: Draft) -> None:
-    _repeat(draft, _VIEW_FACTORS)
-
-
-def number_view_factors(draft: Draft) -> None:
-    _number(draft, _VIEW_FACTORS)
-
-
-def _repeat(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
-    """Numbered pairs of fields become an extensible group."""
+def repeat_pairs(pairs: Mapping[str, tuple[str, str]], draft: Draft) -> None:
+    """Turn numbered pairs of fields into an extensible group."""
     for entry in draft.all(*pairs):
         for number in range(1, len(entry.cells)):
             for pattern in pairs[entry.kind]:
@@ -262,7 +238,8 @@ def _repeat(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
             entry.repeated.pop()
 
 
-def _number(draft: Draft, pairs: Mapping[str, tuple[str, str]]) -> None:
+def number_pairs(pairs: Mapping[str, tuple[str, str]], draft: Draft) -> None:
+    """Turn an extensible group into numbered pairs of fields."""
     for entry in draft.all(*pairs):
         for index, (_, cell) in enumerate(entry.repeated):
             entry.cells[pairs[entry.kind][index % 2].format(index // 2 + 1)] = cell
@@ -284,7 +261,7 @@ def restore_reheat_inlets(draft: Draft) -> None:
 
 
 def merge_load_definitions(draft: Draft) -> None:
-    """An instance of a load and its definition become one object of the older kind."""
+    """Turn each instance of a load and its definition into one object of the older kind."""
     for kind in _LOADS:
         for entry in draft.all(f"{kind}:Instance"):
             name = entry.take(next(field for field in entry.cells if field.endswith("_definition_name")))

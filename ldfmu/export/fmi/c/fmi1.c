@@ -20,7 +20,7 @@ typedef struct {
 
 #include "instance.h"
 
-#define LEAST_LOAD 1e-3 /* kg/kg above the set point, for the air that is probed */
+#define MIN_LOAD 1e-3 /* kg/kg above the set point, for the air that is probed */
 
 static const struct {
     int total, mean_rate;
@@ -45,7 +45,7 @@ static void probe(double *values) {
     double copy[KERNEL_SIZE];
     memcpy(copy, values, sizeof copy);
     copy[AT_air_in_m_flow] = values[AT_last_flow];
-    if (copy[AT_air_in_w] < values[AT_w_set] + LEAST_LOAD) copy[AT_air_in_w] = values[AT_w_set] + LEAST_LOAD;
+    if (copy[AT_air_in_w] < values[AT_w_set] + MIN_LOAD) copy[AT_air_in_w] = values[AT_w_set] + MIN_LOAD;
     copy[AT_w_set] = VARIABLES[AT_w_set].minimum;
     const bool dries = ldfmu_kernel(copy, KERNEL_SIZE, EVALUATE, 0.0) == 0 && copy[AT_water_removed] > 0.0;
     values[AT_dried_T] = dries ? copy[AT_air_out_T] : values[AT_air_in_T];
@@ -98,9 +98,7 @@ EXPORT fmi1Status FMI(DoStep)(fmi1Component component, fmi1Real time, fmi1Real d
 
 EXPORT fmi1Status FMI(SetReal)(fmi1Component component, const fmi1ValueReference references[], size_t count,
                                const fmi1Real values[]) {
-    ENTER(LIVE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(LIVE);
     if (check_writing(self, references, count, false)) return fmi1Error;
     for (size_t i = 0; i < count; i++) store(&self->state, references[i], values[i]);
     return fmi1OK;
@@ -109,9 +107,7 @@ EXPORT fmi1Status FMI(SetReal)(fmi1Component component, const fmi1ValueReference
 /* The outputs are those of the last step, whatever has been set since. */
 EXPORT fmi1Status FMI(GetReal)(fmi1Component component, const fmi1ValueReference references[], size_t count,
                                fmi1Real values[]) {
-    ENTER(ANY_MODE);
-    NEED_ARRAY(references, count);
-    NEED_ARRAY(values, count);
+    ENTER_WITH_VALUES(ANY_MODE);
     for (size_t i = 0; i < count; i++) {
         if (!find_variable(self, references[i], false)) return fmi1Error;
         values[i] = self->state.values[references[i]];
