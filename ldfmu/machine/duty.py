@@ -12,13 +12,13 @@ from ldfmu.progress import announce_compiling
 from ldfmu.properties import air
 from ldfmu.variables import protocol
 from ldfmu.variables.unit import Unit
+from ldfmu.variables.unit import Values as Values
 
 EXCEEDED = 0.004  # share of the operating time with a higher dew point, as in ASHRAE's design data
 _SETTLING_TIME, _LONG_SETTLING_TIME = 12 * 3600.0, 30 * 86400.0  # s; the second is for a storing sump
 _UNSETTLED = 0.02  # share of the water removed that the sumps still gain or lose
 
-Values = dict[str, float]  # a unit's variables by name
-Conditions = dict[str, Array]  # its inputs by name, with one value for each weather record
+Conditions = dict[str, Array]  # a unit's inputs by name, with one value for each weather record
 
 
 class Duty(NamedTuple):
@@ -28,7 +28,7 @@ class Duty(NamedTuple):
 
 
 def design_point(conditions: Conditions, w_set: float) -> Values:
-    """The process air's design humidity, with the means of all that coincides with it, and unlimited heat."""
+    """Return the process air's design humidity, with the means of all that coincides, and unlimited heat."""
     running = np.flatnonzero(conditions["air_in_m_flow"] > 0.0)
     running = running if len(running) else np.arange(len(conditions["p"]))
     w = conditions["air_in_w"][running]
@@ -78,5 +78,5 @@ def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[fl
 
 
 def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> float:
-    """The humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
+    """Return the humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
     return steady_state(unit, {**starts, "w_set": unit.by_name["w_set"].minimum}, duration)["air_out_w"]

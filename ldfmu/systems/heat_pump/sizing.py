@@ -6,13 +6,18 @@ and the compressor are found by running the chosen models.
 
 import functools
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ldfmu.core.jit import Array
+from ldfmu.errors import NoSolution
 from ldfmu.machine import heat_pump_sizing as pumps
-from ldfmu.machine.contactor_sizing import (
+from ldfmu.machine.duty import EXCEEDED, Duty, Values, states_after, steady_state
+from ldfmu.machine.heat_pump_sizing import HEAT_PER_COOLING, highest
+from ldfmu.machine.interface import LEAST_LOAD, TOO_WARM, UNMET
+from ldfmu.machine.loop_sizing import (
     CONTACTOR_KEYS,
     Aim,
     charge_for,
@@ -20,16 +25,18 @@ from ldfmu.machine.contactor_sizing import (
     with_contactor,
     with_regenerator,
 )
-from ldfmu.machine.duty import EXCEEDED, Duty, Values, steady_state
-from ldfmu.machine.heat_pump_sizing import HEAT_PER_COOLING, highest
-from ldfmu.machine.interface import LEAST_LOAD
 from ldfmu.machine.recovered_air import RecoveredAir, held_w_set, point_after_wheel, recovered_air
 from ldfmu.machine.specification import Specification
-from ldfmu.parts.heat_pump import DESIGN_DIFFERENCE
+from ldfmu.parts.heat_pump import DESIGN_DIFFERENCE, rated_capacity
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.systems.heat_pump.least_energy import best_setting, log_electricity, typical_hours
 
+_HUMIDITY_BINS, _TEMPERATURE_BINS = 3, 2
+_DESIGN_WEIGHT = 0.03  # of the design point among the hours
+_PENALTY = 0.03  # of the electricity, for missing either set point at the design point by its tolerance
+_ALIKE = 0.01  # share of the electricity within which two settings count about equally
+_FAR_WORSE = 6.0 * _ALIKE
+_SETTLING_TIME, _AVERAGING_TIME = 6 * 3600.0, 12 * 3600.0  # s
 _DRIED_TO, _EQUILIBRIUM = 0.93, 0.8  # of the set point: at full output, and over the first charge
 _PICK_UP = 0.012  # kg/kg that the regenerator's air takes up at the design point, as a first guess
 _LOG_FACTORS = [0.25 * count for count in range(-5, 6)]  # of the regenerator's air over that guess
@@ -37,7 +44,7 @@ _WORTH_GROWING = 0.05  # so 10 % more regenerator must save 0.5 % of the electri
 _ABOVE_DEW_POINT = [1.5 * count for count in range(1, 13)]  # K, of the solution over the supply's
 _FIRST_GUESS = 3  # index into those
 _HEAT_PER_LATENT = 1.8  # that regeneration takes in cool weather
-_LEAST_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
+_MINIMUM_SHARE = 0.15  # of the design load, for the outdoor coil and the make-up heat
 
 SIZED_KEYS = (
     *CONTACTOR_KEYS,
@@ -55,8 +62,72 @@ SIZED_KEYS = (
 )
 
 
+class TypicalHour(NamedTuple):
+    inputs: Values
+    weight: float
+
+
+def typical_hours(hours: dict[str, Array], drying: Array) -> list[TypicalHour]:
+    """Return the mean inputs of the hours with `drying` above 0, in bins by humidity and temperature."""
+    rows = np.flatnonzero(drying > 0.0)
+    T, w = hours["air_in_T"], hours["air_in_w"]
+    by_humidity = rows[np.lexsort((hours["outdoor_T"][rows], T[rows], w[rows]))]
+    bins = [
+        part
+        for alike in np.array_split(by_humidity, _HUMIDITY_BINS)
+        for part in np.array_split(alike[np.argsort(T[alike], kind="stable")], _TEMPERATURE_BINS)
+        if len(part)
+    ]
+    return [
+        TypicalHour(
+            {name: float(series[part].mean()) for name, series in hours.items()}, len(part) / len(rows)
+        )
+        for part in bins
+    ]
+
+
+def _settled(unit: Specification, inputs: Values) -> tuple[float, Values]:
+    """Return the mean power [W] with these inputs held, and the last state.
+
+    The power at one instant would scatter by 1 %, since the controls magnify the integrator's error.
+    """
+    first, last = states_after(unit.unit, unit.given | inputs, (_SETTLING_TIME, _AVERAGING_TIME))
+    return (last["E_electric"] - first["E_electric"]) / _AVERAGING_TIME, last
+
+
+def log_electricity(unit: Specification, hours: Sequence[TypicalHour], point: Values, w_set: float) -> float:
+    """Return the logarithm of the mean power, with a penalty for missing the duty at the design point."""
+    try:
+        (at_design, design), *typical = (_settled(unit, each) for each in (point, *(h.inputs for h in hours)))
+    except NoSolution:
+        return math.inf
+    power = _DESIGN_WEIGHT * at_design
+    power += sum(hour.weight * found for hour, (found, _) in zip(hours, typical, strict=True))
+    missed = max(design["air_out_w"] - w_set, 0.0) / UNMET
+    missed += max(design["air_out_T"] - unit["supply_T"], 0.0) / TOO_WARM
+    return math.log(max(power, 1e-9)) + _PENALTY * missed
+
+
+def best_setting(settings: Sequence[float], first: int, score: Callable[[float], float]) -> float:
+    """Return the mean of evenly spaced settings, weighted towards those of the lowest `log_electricity`.
+
+    The minimum is flat, so its exact place would jump about as the duty changes, while this mean moves
+    smoothly. The search goes outwards from the index `first`, until it is far worse than the best.
+    """
+    scores = {first: score(settings[first])}
+    for way in (range(first - 1, -1, -1), range(first + 1, len(settings))):
+        for index in way:
+            scores[index] = score(settings[index])
+            if scores[index] > min(scores.values()) + _FAR_WORSE:
+                break
+    if (best := min(scores.values())) == math.inf:
+        return settings[first]
+    weights = [math.exp((best - found) / _ALIKE) for found in scores.values()]
+    return float(np.average([settings[index] for index in scores], weights=weights))
+
+
 class _Loads(NamedTuple):
-    """W at the full air flow, after the wheel."""
+    """The loads [W] at the full air flow, after the wheel."""
 
     latent: Array
     packing: Array  # sensible; negative in air that is colder than the solution
@@ -68,11 +139,11 @@ class _Loads(NamedTuple):
 
 
 def size(unit: Specification, duty: Duty) -> Specification:
-    """The specification with every size. A complete one comes back as it is."""
+    """Return the specification with every size. A complete one comes back as it is."""
     if pumps.has_map(unit):  # its scale sets its size, and the capacity only follows
         unit = Specification(unit.unit, {k: v for k, v in unit.given.items() if k != "compressor_capacity"})
         if "compressor_map_scale" in unit.given:
-            unit = unit.with_size("compressor_capacity", pumps.rated_capacity(unit))
+            unit = unit.with_size("compressor_capacity", rated_capacity(unit))
     if unit.given.keys() >= set(SIZED_KEYS):
         return unit
     designer = _Designer(unit, duty)
@@ -185,7 +256,7 @@ class _Designer:
 
 
 def _operating_hours(duty: Duty) -> dict[str, Array]:
-    """Their inputs but for the air flow; all hours if there are none."""
+    """Return the inputs of the operating hours but for the air flow, or of all hours if none operates."""
     flows = duty.conditions["air_in_m_flow"]
     running = flows > 0.0 if flows.any() else flows == 0.0
     return {name: series[running] for name, series in duty.conditions.items() if name != "air_in_m_flow"}
@@ -202,7 +273,7 @@ def _with_exchangers(unit: Specification, cooling: float, loads: _Loads) -> Spec
     least = (_HEAT_PER_LATENT - HEAT_PER_COOLING) * unit["air_in_m_flow"] * LEAST_LOAD * air.LATENT_HEAT
     unit = unit.with_size("evaporator_UA", cooling / DESIGN_DIFFERENCE)
     unit = unit.with_size("condenser_UA", HEAT_PER_COOLING * cooling / DESIGN_DIFFERENCE)
-    unit = unit.with_size("make_up_capacity", max(deficit, least, _LEAST_SHARE * cooling))
+    unit = unit.with_size("make_up_capacity", max(deficit, least, _MINIMUM_SHARE * cooling))
     return unit.with_size(
         "outdoor_coil_m_flow", pumps.outdoor_air_for(unit, max(surplus, unit["make_up_capacity"]))
     )

@@ -1,15 +1,17 @@
-"""The sizing rules that systems share: a contactor with its flows and its sump, and the first charge."""
+"""The sizing rules that loops share: contactors, sumps and the first charge, and how far those may vary."""
 
 import functools
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ldfmu.machine.duty import Values, driest_supply
+from ldfmu.machine.loop import SUMPS
 from ldfmu.machine.specification import Specification
-from ldfmu.machine.sumps import SUMPS
+from ldfmu.machine.system import Lever, Span
 from ldfmu.properties import air, solution
+from ldfmu.units.shown import Units
 
 DEPTHS = [round(0.1 * tenths, 1) for tenths in range(3, 25)]  # m along the air
 CONTACTOR_KEYS = tuple(
@@ -18,6 +20,8 @@ CONTACTOR_KEYS = tuple(
 _FACE_VELOCITY = 1.4  # m/s
 _EXTRA_MARGIN = 5.0  # K from crystallisation beyond the controls' own margin, for the first charge
 _MODELS_BY_AREA = ("entu", "grid", "film", "membrane")
+_PIPE_LENGTH, _PIPE_VELOCITY, _INSULATION = 10.0, 1.0, 0.025  # m, m/s, m
+_DEEPEST = 5.0  # m, of a dehumidifier that a remedy proposes
 
 
 class Aim(NamedTuple):
@@ -37,7 +41,7 @@ class _Dimensions(NamedTuple):
 
 
 def first_sufficient(candidates: Sequence[float], suffices: Callable[[float], bool]) -> float:
-    """The first candidate that suffices, or else the last."""
+    """Return the first candidate that suffices, or else the last."""
     return candidates[bisect_left(candidates, True, hi=len(candidates) - 1, key=suffices)]
 
 
@@ -56,11 +60,12 @@ def least_sufficient(candidates: Sequence[float], shortfall: Callable[[float], f
 
 
 def over_default(loop: Specification, name: str) -> float:
+    """Return a size over its default."""
     return loop[name] / loop.default(name)
 
 
 def wall_keys(loop: Specification, sides: Sequence[str] = SUMPS) -> list[str]:
-    """The conductances of those contactors that have water inside."""
+    """Return the keys of the conductances of those contactors that have water inside."""
     return [f"{side}_water_UA" for side in sides if loop.given.get(f"{side}_water_m_flow", 0.0) > 0.0]
 
 
@@ -69,7 +74,7 @@ def _equilibrium_w(loop: Specification, T: float, x: float, p: float) -> float:
 
 
 def charge_for(loop: Specification, aim: Aim, p: float, coldest_T: float, weakest: float) -> float:
-    """The concentration that `aim` calls for, or the strongest that stays liquid at `coldest_T` [K].
+    """Return the concentration that `aim` calls for, or the strongest that stays liquid at `coldest_T` [K].
 
     It is at least the share `weakest` of the desiccant's usual one.
     """
@@ -87,12 +92,12 @@ def charge_for(loop: Specification, aim: Aim, p: float, coldest_T: float, weakes
 
 
 def dries_by_area(loop: Specification, side: str) -> bool:
-    """Whether a contactor's transfer follows from its size."""
+    """Say whether a contactor's transfer follows from its size."""
     return loop.chosen(f"{side}_model") in _MODELS_BY_AREA and not loop[f"{side}_ntu"]
 
 
 def least_depth(design: Callable[[float], Specification], aim: Aim, point: Values) -> float:
-    """The least depth of the dehumidifier that has the moisture effectiveness which `aim` needs.
+    """Return the minimum depth [m] of the dehumidifier that has the moisture effectiveness which `aim` needs.
 
     With `point`, a design that has just started must feed its packing straight from the sump.
     """
@@ -113,12 +118,13 @@ def least_depth(design: Callable[[float], Specification], aim: Aim, point: Value
 
 
 def dimensions(loop: Specification, side: str) -> _Dimensions:
+    """Return the keys of a contactor's sides, by the way in which its air flows."""
     across, depth = ("height", "length") if loop.chosen(f"{side}_flow") == "cross" else ("length", "height")
     return _Dimensions(f"{side}_{across}", f"{side}_width", f"{side}_{depth}")
 
 
 def _mass_flux(point: Values, side: str) -> float:
-    """Dry air [kg/(m2 s)] through the face of a contactor."""
+    """Return the flux [kg/(m2 s)] of dry air through the face of a contactor."""
     inlet = "air_in" if side == "dehumidifier" else "outdoor"
     return _FACE_VELOCITY / air.specific_volume(point[f"{inlet}_T"], point[f"{inlet}_w"], point["p"])
 
@@ -126,7 +132,7 @@ def _mass_flux(point: Values, side: str) -> float:
 def with_contactor(
     loop: Specification, side: str, air_flow: float, depth: float, point: Values
 ) -> Specification:
-    """With the sides, the solution flow and the sump for this air flow [kg/s], in the default proportions."""
+    """Return the loop with a contactor's sides, solution flow and sump for this air flow [kg/s]."""
     default_air = loop.default("air_in_m_flow" if side == "dehumidifier" else "regenerator_air_m_flow")
     sol_flow, sump = f"{side}_sol_m_flow", f"{side}_sump_mass"
     own_flow = sol_flow in loop.given
@@ -148,7 +154,7 @@ def with_contactor(
 
 
 def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Specification:
-    """With the solution heat exchanger. A face or a solution flow that is given sets the air flow [kg/s]."""
+    """Return the loop with its regenerator and exchanger. A given face or solution flow sets its air."""
     keys = dimensions(loop, "regenerator")
     if keys.across in loop.given and keys.width in loop.given:
         air_flow = loop[keys.across] * loop[keys.width] * _mass_flux(point, "regenerator")
@@ -160,3 +166,60 @@ def with_regenerator(loop: Specification, air_flow: float, point: Values) -> Spe
     loop = with_contactor(loop, "regenerator", loop["regenerator_air_m_flow"], depth, point)
     exchanged = over_default(loop, "regenerator_sol_m_flow") * over_default(loop, "exchange_share")
     return loop.with_size("exchanger_UA", loop.default("exchanger_UA") * exchanged)
+
+
+def with_losses(machine: Specification, sumps: Iterable[str], U: float) -> Specification:
+    """Return the machine with the conductances that are left open, for insulation that passes U [W/(m2 K)].
+
+    The shapes are assumptions: a sump is a cube that holds its highest level, and has one circuit of pipe.
+    """
+    density = solution.density(machine["desiccant"], 300.0, solution.limits(machine["desiccant"]).usual_x)
+    for sump in sumps:
+        if f"{sump}_sump_UA" in machine.unit.settable:
+            volume = machine[f"{sump}_sump_mass"] * machine.get("most_fill", 1.0) / density
+            bore = math.sqrt(machine[f"{sump}_sol_m_flow"] / density / _PIPE_VELOCITY * 4.0 / math.pi)
+            machine = machine.with_size(f"{sump}_sump_UA", U * 6.0 * volume ** (2.0 / 3.0))
+            pipe_area = math.pi * (bore + 2.0 * _INSULATION) * _PIPE_LENGTH
+            machine = machine.with_size(f"{sump}_pipe_UA", U * pipe_area)
+    return machine
+
+
+def deeper_dehumidifier(machine: Specification, chosen: Collection[str]) -> list[Lever]:
+    """Return the depths beyond the one that sizing chose, or nothing if the case gives the depth."""
+    depth = dimensions(machine, "dehumidifier").depth
+
+    def words(change: Values, units: Units) -> str:
+        limit, needed = units.text("length", DEPTHS[-1]), units.text("length", change[depth])
+        if change[depth] < DEPTHS[-1]:
+            return f"Sizing chose too shallow a dehumidifier: it takes {depth} = {needed}."
+        return (
+            f"Sizing stops at its limit of {limit} for the dehumidifier's depth: it takes {depth} = {needed}."
+        )
+
+    tenths = range(math.floor(round(10 * machine[depth], 6)) + 1, round(10 * _DEEPEST) + 1)
+    return [Lever([{depth: count / 10} for count in tenths], words)] if depth in chosen else []
+
+
+def around(machine: Specification, name: str, minimum: float, maximum: float, *holds: str) -> dict[str, Span]:
+    """Return the span between two multiples of the sized value, within the key's own range."""
+    variable = machine.unit.settable[name]
+    low, high = (float(f"{machine[name] * factor:.3g}") for factor in (minimum, maximum))
+    return {name: Span(max(low, variable.minimum), min(high, variable.maximum), holds)}
+
+
+def loop_spans(machine: Specification) -> dict[str, Span]:
+    """Return what the optimiser varies in two contactors and a solution heat exchanger.
+
+    The effectiveness of a heater or a cooler is left out, since no price follows it.
+    """
+    spans, face = {}, dimensions(machine, "dehumidifier")
+    for side in SUMPS:
+        depth = dimensions(machine, side).depth
+        # Without an area, or with a given NTU, less depth would cost less and lose nothing.
+        if dries_by_area(machine, side):
+            spans[depth] = Span(min(DEPTHS[0], machine[depth]), max(DEPTHS[-1], machine[depth]))
+        spans |= around(machine, f"{side}_sol_m_flow", 0.4, 2.0)
+    if dries_by_area(machine, "dehumidifier"):
+        spans |= around(machine, face.across, 0.5, 2.0, face.width)
+    spans |= around(machine, "regenerator_air_m_flow", 0.4, 2.0)
+    return spans | around(machine, "exchanger_UA", 0.25, 4.0) | around(machine, "exchange_share", 0.25, 4.0)
