@@ -73,6 +73,7 @@ def test_no_system_or_baseline_is_named_outside_its_folder_and_the_registry():
     found = []
     for path in (path for suffix in ("py", "jinja", "c", "h") for path in PACKAGE.rglob(f"*.{suffix}")):
         where, text = path.relative_to(PACKAGE).as_posix(), names_in(path)
+        text = text.replace("dx_cooling_coil_system", "")  # begins two fields of EnergyPlus's own
         for name, folders in homes.items():
             # A heat pump is also a part and a heat source, so that word counts only beside "system".
             pattern = (

@@ -72,7 +72,7 @@ def energyplus(arguments: Namespace) -> int:
         print(f"Go to {arguments.out}, and run:")
         for number, name in enumerate(summary["models"], start=1):
             print(f"  energyplus -w in.epw -d run-{number} {name}")
-        print("To compare with the building as it is, and with overcooling and reheat:")
+        print("To compare with the building as it is, and with the yardstick:")
         for folder, name in summary["models_to_compare"].items():
             print(f"  energyplus -w in.epw -d {folder} {name}")
         return 0
@@ -100,7 +100,7 @@ def _digest(summary: Mapping[str, Any]) -> str:
         ("Set point unmet", "unmet_hours", "h"),
     ]
     heading = f"The building in {summary['hours']:,g} hours"
-    lines = [f"{heading:<30}{'as it is':>12}{'overcooled':>12}{'desiccant':>12}"]
+    lines = [f"{heading:<30}{'as it is':>12}{'yardstick':>12}{'desiccant':>12}"]
     for label, key, symbol in building:
         figures = "".join(f"{run[key]:>12,.0f}" for run in summary["compared"].values())
         lines.append(f"  {label:<28}{figures} {symbol}")

@@ -30,6 +30,8 @@ def declare_run(parser: ArgumentParser) -> None:
 @columns_printed()
 def run(arguments: Namespace) -> int:
     """Size the machine, run it through a year of weather, and write a report."""
+    from ldfmu.variables.ports import HOT_WATER
+
     result = ldfmu.run(
         case_with_options(arguments, "weather"),
         arguments.weather,
@@ -38,12 +40,12 @@ def run(arguments: Namespace) -> int:
         step=arguments.step,
         units=arguments.units,
     )
-    print(_digest(result.summary))
+    print(_digest(result.summary, draws_heat=HOT_WATER in result.case.system.ports))
     print(f"Results are in {arguments.out}; open {Path(arguments.out, 'report.html')}")
     return 1 if result.summary["failed_steps"] else 0
 
 
-def _digest(summary: Mapping[str, Any]) -> str:
+def _digest(summary: Mapping[str, Any], *, draws_heat: bool) -> str:
     from ldfmu.economics.verdict import verdict_of
     from ldfmu.study.cautions import notes_of
     from ldfmu.units.shown import Units
@@ -70,7 +72,7 @@ def _digest(summary: Mapping[str, Any]) -> str:
         ("Water removed", f"{summary['water_removed_kg']:,.0f}", "kg"),
         *([("By the wheel, besides", f"{wheel:,.0f}", "kg")] if wheel else []),
         ("Latent heat removed", f"{summary['latent_kWh']:,.0f}", "kWh"),
-        *(heat_driven if "cooling_water_T" in summary["design_point"] else electric),
+        *(heat_driven if draws_heat else electric),
         ("Set point unmet", f"{summary['unmet_hours']:,g}", "h"),
         ("Largest balance error", f"{balance:.0e}", ""),
     ]

@@ -9,19 +9,9 @@ from ldfmu.case.settings import COLLECTOR
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.results import HUMID, Run
 from ldfmu.energyplus_host.verdict import verdict_of
+from ldfmu.report import plotting
 from ldfmu.report.page import page
-from ldfmu.report.plotting import (
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    TEAL,
-    Figure,
-    axis,
-    figure,
-    line_trace,
-    stacked_bars,
-)
+from ldfmu.report.plotting import BLUE, GREY, ORANGE, RED, TEAL, Figure, axis, figure, line_trace
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
 
@@ -43,7 +33,7 @@ def _end_use_chart(compared: Mapping[str, Any], units: Units) -> Figure:
         use: ([units.value("energy", compared[run]["end_uses_kWh"][use]) for run in TITLES], colour)
         for use, colour in _END_USES.items()
     }
-    return stacked_bars(TITLES.values(), parts, f"Energy bought [{units.symbol('energy')}]")
+    return plotting.stacked_bars(TITLES.values(), parts, f"Energy bought [{units.symbol('energy')}]")
 
 
 def _humidity_chart(runs: Mapping[str, Run]) -> Figure:
