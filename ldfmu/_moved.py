@@ -20,6 +20,7 @@ MOVED = {
     "annual.shortfall": "study.remedies",
     "annual.trials": "study.remedies",
     "annual.yardstick": "baselines.overcooling",
+    "api.status": "core.status",
     "components": "parts",
     "components.heat_pump_dx": "baselines.dx_cycle",
     "export.fmi.rules": "export.fmi.description",
@@ -41,6 +42,7 @@ MOVED = {
     "io.notices": "tables.messages",
     "io.quantities": "units.pint_units",
     "io.units": "units.definitions",
+    "properties.inversion": "properties.desiccants.record",
     "io.workbook": "tables.archives",
     "sweeps.cluster": "sweeps.workers",
     "sweeps.processes": "sweeps.workers",
@@ -80,6 +82,27 @@ for _new, (_old, _modules) in _JOINED.items():
     MOVED |= {f"{_old}.{module}": _new for module in _modules.split()}
 for (_old, _new), _modules in _REGROUPED.items():
     MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
+# Each of these modules holds what was in several.
+_JOINED = {
+    "cli.basic": "build init models",
+    "cli.rig": "fit rate",
+    "cli.variants": "optimise sweep",
+    "contactors.effectiveness_ntu": "entu.pairs entu.segment entu.solver",
+    "contactors.falling_film": "film.layer film.solver",
+    "contactors.finite_volume": "grid.cell grid.solver grid.triples",
+    "contactors.laminar_surfaces": "surfaces.fluids surfaces.membrane surfaces.plates surfaces.spray",
+    "contactors.packed_bed": "surfaces.channels surfaces.groups",
+    "core.integrator": "matrices",
+    "correlations.wen_lu": "effectiveness mass_transfer",
+    "optimiser.run": "search",
+    "properties.solution": "bulk dispatch",
+    "rig.calibration": "soundness",
+    "rig.fitting": "candidates",
+    "rig.rating": "parity",
+}
+for _new, _modules in _JOINED.items():
+    MOVED |= {f"{_new.partition('.')[0]}.{module}": _new for module in _modules.split()}
+MOVED |= {f"contactors.{folder}": "contactors" for folder in ("entu", "film", "grid", "surfaces")}
 
 
 class MovedModules:

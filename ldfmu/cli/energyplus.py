@@ -1,4 +1,4 @@
-"""Put units into an EnergyPlus model, and say whether the building should get them."""
+"""The command `ldfmu energyplus`."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from ldfmu.cli.tables import case_with_options, declare_encoding
 from ldfmu.core.status import MEANINGS
 
 
-def declare(parser: ArgumentParser) -> None:
+def declare_energyplus(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="IDF, IMF, epJSON or OSM; it is only read")
     parser.add_argument("--weather", metavar="FILE", help="an EPW file (default: the case's)")
     declare_encoding(parser)
@@ -50,7 +50,8 @@ def declare(parser: ArgumentParser) -> None:
     )
 
 
-def execute(arguments: Namespace) -> int:
+def energyplus(arguments: Namespace) -> int:
+    """Put units into an EnergyPlus model, and say whether the building should get them."""
     summary = ldfmu.energyplus(
         arguments.model,
         arguments.weather,
@@ -71,7 +72,7 @@ def execute(arguments: Namespace) -> int:
         print(f"Go to {arguments.out}, and run:")
         for number, name in enumerate(summary["models"], start=1):
             print(f"  energyplus -w in.epw -d run-{number} {name}")
-        print("To compare with the building as it is, and with overcooling and reheat:")
+        print("To compare with the building as it is, and with the yardstick:")
         for folder, name in summary["models_to_compare"].items():
             print(f"  energyplus -w in.epw -d {folder} {name}")
         return 0
@@ -99,7 +100,7 @@ def _digest(summary: Mapping[str, Any]) -> str:
         ("Set point unmet", "unmet_hours", "h"),
     ]
     heading = f"The building in {summary['hours']:,g} hours"
-    lines = [f"{heading:<30}{'as it is':>12}{'overcooled':>12}{'desiccant':>12}"]
+    lines = [f"{heading:<30}{'as it is':>12}{'yardstick':>12}{'desiccant':>12}"]
     for label, key, symbol in building:
         figures = "".join(f"{run[key]:>12,.0f}" for run in summary["compared"].values())
         lines.append(f"  {label:<28}{figures} {symbol}")

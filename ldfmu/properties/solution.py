@@ -3,24 +3,27 @@
 `desiccant` is the number in the enumeration, which for "custom" carries its coefficients (custom_data.py).
 For any other number every property is NaN. Each desiccant's module gives its sources and ranges. Beyond them
 the functions here continue finite and monotonic, and `state_status` says so.
+
+Compiled code cannot look into a desiccant's record, so `_by_desiccant` makes a chain of tests of its number.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
 
 from ldfmu.core import status
-from ldfmu.core.jit import core, inlined
+from ldfmu.core.jit import Array, core, inlined, kernel, pack
 from ldfmu.core.numerics import clip
-from ldfmu.properties import dispatch
-from ldfmu.properties.custom_data import enumerated
-from ldfmu.properties.desiccants import DESICCANTS, custom
-from ldfmu.properties.desiccants.record import NO_SLOPES, Limits
-from ldfmu.properties.dispatch import by_desiccant, is_one_of, table_row
-from ldfmu.properties.inversion import inverter
+from ldfmu.properties.custom_data import SIZE, Custom, desiccant_in, enumerated
+from ldfmu.properties.desiccants import DESICCANTS, Desiccant, custom
+from ldfmu.properties.desiccants.record import NO_SLOPES, Limits, inverter
 
-NAMES = dispatch.NAMES  # of the `desiccant` enumeration, which counts from 1
-LICL = dispatch.number_of("LiCl")  # the default
-CUSTOM = dispatch.number_of("custom")
+NAMES = tuple(record.name for record in DESICCANTS)  # of the `desiccant` enumeration, which counts from 1
+_COUNT = len(NAMES)
+LICL = NAMES.index("LiCl") + 1  # the default
+CUSTOM = NAMES.index("custom") + 1
 
 _LIMITS = tuple(
     Limits(*map(float, row))
@@ -30,15 +33,67 @@ _LIMITS = tuple(
 COLDEST, HOTTEST, _WEAKEST = 263.15, 430.0, 1e-6
 
 
+def number_of(name: str) -> int:
+    """Return a desiccant's value in the `desiccant` enumeration, which counts from 1."""
+    return NAMES.index(name) + 1
+
+
+@inlined
+def table_row(desiccant: float) -> int:
+    """Return the row in a table by desiccant. Row 0 is for any number that is not a desiccant's."""
+    number = enumerated(desiccant)
+    return int(number) if 1.0 <= number <= _COUNT and number == int(number) else 0
+
+
+def is_one_of(names: Collection[str]) -> Callable[[float], bool]:
+    """Return a compiled test of whether a desiccant's number belongs to one of these names."""
+    numbers = tuple(float(number_of(name)) for name in names)
+
+    @core
+    def test(desiccant: float) -> bool:
+        return enumerated(desiccant) in numbers
+
+    return test
+
+
+def _by_desiccant(field: str, default: Any) -> Callable[..., Any]:
+    """Return a compiled function of (desiccant, *state) that calls `field` of that desiccant's record.
+
+    It gives `default` if the record has no such function, or if no desiccant has that number.
+    """
+
+    @inlined
+    def chain(desiccant: float, *state: float) -> Any:
+        return default
+
+    for record in reversed(DESICCANTS):
+        if function := getattr(record, field):
+            chain = _branch(record, function, chain)
+    return chain
+
+
+def _branch(record: Desiccant, function: Callable[..., Any], otherwise: Callable[..., Any]) -> Any:
+    """Return one link of the chain, which calls `function` for this desiccant and else `otherwise`."""
+    number, has_coefficients = number_of(record.name), record.has_coefficients
+
+    @inlined
+    def branch(desiccant: float, *state: float) -> Any:
+        if enumerated(desiccant) != number:
+            return otherwise(desiccant, *state)
+        return function(desiccant, *state) if has_coefficients else function(*state)
+
+    return branch
+
+
 @inlined
 def limits(desiccant: float) -> Limits:
-    """The range of the desiccant's formulation, its usual charge and its molar mass."""
+    """Return the range of the desiccant's formulation, its usual charge and its molar mass."""
     return custom.limits(desiccant) if enumerated(desiccant) == CUSTOM else _LIMITS[table_row(desiccant)]
 
 
 @core
 def highest_input_x(desiccant: float) -> float:
-    """The strongest solution that is taken as an input.
+    """Return the mass fraction of the strongest solution that is taken as an input.
 
     A user's table may well end short of what a rig or a host feeds, so a quarter of its water may be gone.
     """
@@ -52,8 +107,8 @@ def _within_fit(desiccant: float, x: float) -> float:
 
 
 def _at_nearest_state(field: str) -> Callable[[float, float, float], float]:
-    """A property of the chosen desiccant, at the nearest state where its fit is well behaved."""
-    of_desiccant = by_desiccant(field, math.nan)
+    """Return a compiled property of any desiccant, taken at the nearest state where its fit behaves."""
+    of_desiccant = _by_desiccant(field, math.nan)
 
     @core
     def evaluate(desiccant: float, T: float, x: float) -> float:
@@ -69,11 +124,11 @@ density = _at_nearest_state("density")  # kg/m3
 viscosity = _at_nearest_state("viscosity")  # Pa s
 conductivity = _at_nearest_state("conductivity")  # W/(m K)
 diffusivity = _at_nearest_state("diffusivity")  # m2/s, of water in the solution
-_surface_tension = by_desiccant("surface_tension", math.nan)
-_lowest_enthalpy_T = by_desiccant("lowest_enthalpy_T", COLDEST)
-crystallisation_temperature = by_desiccant("crystallisation_temperature", math.nan)  # K, of (desiccant, x)
-closed_form_slopes = by_desiccant("slopes", NO_SLOPES)  # of (desiccant, T, x); NaN where there are none
-_own_temperature = by_desiccant("temperature", math.nan)
+_surface_tension = _by_desiccant("surface_tension", math.nan)
+_lowest_enthalpy_T = _by_desiccant("lowest_enthalpy_T", COLDEST)
+crystallisation_temperature = _by_desiccant("crystallisation_temperature", math.nan)  # K, of (desiccant, x)
+closed_form_slopes = _by_desiccant("slopes", NO_SLOPES)  # of (desiccant, T, x); NaN where there are none
+_own_temperature = _by_desiccant("temperature", math.nan)
 has_surface_tension = is_one_of([record.name for record in DESICCANTS if record.surface_tension])
 
 
@@ -100,24 +155,14 @@ def enthalpy(desiccant: float, T: float, x: float) -> float:
     return h if edge == T else h + (T - edge) * specific_heat(desiccant, edge, x)
 
 
-@inlined
-def _enthalpy_of(liquid: tuple[float, float], T: float) -> float:
-    return enthalpy(liquid[0], T, liquid[1])
-
-
-@inlined
-def _specific_heat_of(liquid: tuple[float, float], T: float) -> float:
-    return specific_heat(liquid[0], T, liquid[1])
-
-
-_inverse_enthalpy = inverter(_enthalpy_of, _specific_heat_of)
+_inverse_enthalpy = inverter(enthalpy, specific_heat)
 
 
 @core
 def temperature(desiccant: float, h: float, x: float, guess: float) -> float:
-    """The inverse of `enthalpy`: T [K] at h [J/kg], from a guess [K]."""
+    """Return the temperature [K] at an enthalpy h [J/kg], starting from a guess [K]."""
     T = _own_temperature(desiccant, h, _within_fit(desiccant, x), guess)
-    return T if COLDEST <= T <= HOTTEST else _inverse_enthalpy((desiccant, x), h, guess)
+    return T if COLDEST <= T <= HOTTEST else _inverse_enthalpy((desiccant,), h, x, guess)
 
 
 @core
@@ -128,7 +173,7 @@ def surface_tension(desiccant: float, T: float, x: float) -> float:
 
 @core
 def state_status(desiccant: float, T: float, x: float) -> int:
-    """The status bits that a solution in this state raises."""
+    """Return the status bits that a solution in this state raises."""
     bits = 0
     valid = limits(desiccant)
     if not (valid.lowest_T <= T <= valid.highest_T and valid.lowest_x <= x <= valid.highest_x):
@@ -136,3 +181,42 @@ def state_status(desiccant: float, T: float, x: float) -> int:
     if T < crystallisation_temperature(desiccant, x):
         bits |= status.CRYSTALLISED
     return bits
+
+
+TABULATED = (
+    "vapour_pressure",
+    "enthalpy",
+    "specific_heat",
+    "density",
+    "viscosity",
+    "conductivity",
+    "diffusivity",
+    "crystallisation_temperature",
+    "status",
+)
+_COLUMNS = len(TABULATED)
+
+
+@kernel
+def _tabulate(choice: Array, temperatures: Array, fractions: Array, table: Array) -> None:
+    desiccant = desiccant_in(choice, 0, 1)
+    for row in range(len(temperatures)):
+        T, x = temperatures[row], fractions[row]
+        properties = (
+            vapour_pressure(desiccant, T, x),
+            enthalpy(desiccant, T, x),
+            specific_heat(desiccant, T, x),
+            density(desiccant, T, x),
+            viscosity(desiccant, T, x),
+            conductivity(desiccant, T, x),
+            diffusivity(desiccant, T, x),
+            crystallisation_temperature(desiccant, x),
+            float(state_status(desiccant, T, x)),
+        )
+        pack(properties, table, row * _COLUMNS)
+
+
+def tabulate(desiccant: float, temperatures: Array, fractions: Array, table: Array) -> None:
+    """Fill the flat `table` with one row of TABULATED for each state."""
+    coefficients = desiccant.values if isinstance(desiccant, Custom) else np.zeros(SIZE)
+    _tabulate(np.array([desiccant, *coefficients]), temperatures, fractions, table)
