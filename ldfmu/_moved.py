@@ -61,7 +61,7 @@ _REGROUPED = {
     ("systems", "machine"): "assembly controls duty heat_pump_sizing interface recovered_air "
     "specification system",
 }
-_JOINED = {
+_GATHERED = {
     "machine.loop": ("systems", "plant_variables streams sumps"),
     "machine.loop_sizing": ("systems", "contactor_sizing design_space losses oversizing"),
     "parts.contactor": ("components", "contactor_unit correlation_parameters model_parameters"),
@@ -77,8 +77,8 @@ _OF_A_SYSTEM = {
 }
 for _marker in Path(__file__).parent.glob("systems/*/__init__.py"):
     _folder = f"systems.{_marker.parent.name}"
-    _JOINED |= {f"{_folder}.{new}": (_folder, modules) for new, modules in _OF_A_SYSTEM.items()}
-for _new, (_old, _modules) in _JOINED.items():
+    _GATHERED |= {f"{_folder}.{new}": (_folder, modules) for new, modules in _OF_A_SYSTEM.items()}
+for _new, (_old, _modules) in _GATHERED.items():
     MOVED |= {f"{_old}.{module}": _new for module in _modules.split()}
 for (_old, _new), _modules in _REGROUPED.items():
     MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
