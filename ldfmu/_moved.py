@@ -4,105 +4,126 @@ import functools
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
-from pathlib import Path
 from types import ModuleType
 
-# A module or folder that is not listed has moved with the folder that held it.
-MOVED = {
-    "annual": "study",
-    "annual.coils": "parts.coil",
-    "annual.costs": "economics.ledger",
-    "annual.custom_cautions": "study.cautions",
-    "annual.dx_yardstick": "baselines.dx",
-    "annual.recovery": "study.results",
-    "annual.report": "report",
-    "annual.run": "api.run",
-    "annual.shortfall": "study.remedies",
-    "annual.trials": "study.remedies",
-    "annual.yardstick": "baselines.overcooling",
-    "api.status": "core.status",
-    "components": "parts",
-    "components.heat_pump_dx": "baselines.dx_cycle",
-    "export.fmi.rules": "export.fmi.description",
-    "export.native.openmodelica_units": "export.native.standalone_unit",
-    "export.python": "export",
-    "hosts.energyplus": "energyplus_host",
-    "hosts.energyplus.dx_table": "energyplus_host.input_ratios",
-    "hosts.energyplus.intake.engines": "energyplus_host.intake.source",
-    "hosts.energyplus.intake.osm_child": "energyplus_host.intake.osm",
-    "hosts.energyplus.intake.schema": "energyplus_host.intake.idf",
-    "hosts.energyplus.intake.templates": "energyplus_host.intake.programs",
-    "hosts.energyplus.intake.transition": "energyplus_host.intake.programs",
-    "hosts.energyplus.rewiring": "energyplus_host.insertion",
-    "hosts.energyplus.waiting": "energyplus_host.engine",
-    "io.cells": "tables.archives",
-    "io.currency": "units.spellings",
-    "io.encodings": "io.text",
-    "io.frames": "tables.sources",
-    "io.notices": "tables.messages",
-    "io.quantities": "units.pint_units",
-    "io.units": "units.definitions",
-    "properties.inversion": "properties.desiccants.record",
-    "io.workbook": "tables.archives",
-    "sweeps.cluster": "sweeps.workers",
-    "sweeps.processes": "sweeps.workers",
-    "systems.dx_unit": "baselines.dx",
-    "weather.date_text": "weather.time_text",
-    "weather.dates": "weather.timeline",
-    "weather.epw": "weather.fixed_formats",
-    "weather.options": "weather.site",
-    "weather.spacing": "weather.repairs",
-    "weather.zones": "weather.time_text",
+# Each module or folder, with the paths that now lead to it. One that is not listed has moved with its folder.
+_EARLIER = {
+    "api.run": ["annual.run"],
+    "baselines.dx": ["annual.dx_yardstick", "systems.dx_unit"],
+    "baselines.dx_cycle": ["components.heat_pump_dx"],
+    "baselines.overcooling": ["annual.yardstick"],
+    "cli.basic": ["cli.build", "cli.init", "cli.models"],
+    "cli.rig": ["cli.fit", "cli.rate"],
+    "cli.variants": ["cli.optimise", "cli.sweep"],
+    "contactors": ["contactors.entu", "contactors.film", "contactors.grid", "contactors.surfaces"],
+    "contactors.effectiveness_ntu": [
+        "contactors.entu.pairs",
+        "contactors.entu.segment",
+        "contactors.entu.solver",
+    ],
+    "contactors.falling_film": ["contactors.film.layer", "contactors.film.solver"],
+    "contactors.finite_volume": ["contactors.grid.cell", "contactors.grid.solver", "contactors.grid.triples"],
+    "contactors.laminar_surfaces": [
+        "contactors.surfaces.fluids",
+        "contactors.surfaces.membrane",
+        "contactors.surfaces.plates",
+        "contactors.surfaces.spray",
+    ],
+    "contactors.packed_bed": ["contactors.surfaces.channels", "contactors.surfaces.groups"],
+    "core.integrator": ["core.matrices"],
+    "core.status": ["api.status"],
+    "correlations.wen_lu": ["correlations.effectiveness", "correlations.mass_transfer"],
+    "economics.equipment": ["annual.equipment"],
+    "economics.ledger": ["annual.costs"],
+    "economics.ranges": ["annual.ranges"],
+    "economics.verdict": ["annual.verdict"],
+    "energyplus_host": ["hosts.energyplus"],
+    "energyplus_host.engine": ["hosts.energyplus.waiting"],
+    "energyplus_host.input_ratios": ["hosts.energyplus.dx_table"],
+    "energyplus_host.insertion": ["hosts.energyplus.rewiring"],
+    "energyplus_host.intake.idf": ["hosts.energyplus.intake.schema"],
+    "energyplus_host.intake.osm": ["hosts.energyplus.intake.osm_child"],
+    "energyplus_host.intake.programs": [
+        "hosts.energyplus.intake.templates",
+        "hosts.energyplus.intake.transition",
+    ],
+    "energyplus_host.intake.source": ["hosts.energyplus.intake.engines"],
+    "export": ["export.python"],
+    "export.fmi.description": ["export.fmi.rules"],
+    "export.native.standalone_unit": ["export.native.openmodelica_units"],
+    "io.text": ["io.encodings"],
+    "machine.assembly": ["systems.assembly"],
+    "machine.controls": ["systems.controls"],
+    "machine.duty": ["systems.duty"],
+    "machine.heat_pump_sizing": ["systems.heat_pump_sizing"],
+    "machine.interface": ["systems.interface"],
+    "machine.loop": ["systems.plant_variables", "systems.streams", "systems.sumps"],
+    "machine.loop_sizing": ["systems.contactor_sizing", "systems.design_space", "systems.losses"],
+    "machine.recovered_air": ["systems.recovered_air"],
+    "machine.specification": ["systems.specification"],
+    "machine.system": ["systems.system"],
+    "optimiser.run": ["optimiser.search"],
+    "parts": ["components"],
+    "parts.coil": ["annual.coils"],
+    "parts.contactor": [
+        "components.contactor_unit",
+        "components.correlation_parameters",
+        "components.model_parameters",
+    ],
+    "parts.exchanger": ["components.exchanger_unit"],
+    "parts.heat_pump": ["components.heat_pump_compressor", "components.heat_pump_unit"],
+    "properties.desiccants.record": ["properties.inversion"],
+    "properties.solution": ["properties.bulk", "properties.dispatch"],
+    "report": ["annual.report"],
+    "rig.fitting": ["rig.candidates"],
+    "rig.rating": ["rig.parity"],
+    "study": ["annual"],
+    "study.cautions": ["annual.custom_cautions"],
+    "study.remedies": ["annual.shortfall", "annual.trials"],
+    "study.results": ["annual.recovery"],
+    "sweeps.workers": ["sweeps.cluster", "sweeps.processes"],
+    "systems.heat_pump.equations": [
+        "systems.heat_pump.balance",
+        "systems.heat_pump.circuits",
+        "systems.heat_pump.controls",
+        "systems.heat_pump.feeds",
+        "systems.heat_pump.loop",
+    ],
+    "systems.heat_pump.records": ["systems.heat_pump.variables"],
+    "systems.heat_pump.system": [
+        "systems.heat_pump.diagram",
+        "systems.heat_pump.levers",
+        "systems.heat_pump.wiring",
+    ],
+    "systems.ldcs.equations": [
+        "systems.ldcs.airs",
+        "systems.ldcs.balance",
+        "systems.ldcs.feeds",
+        "systems.ldcs.loop",
+    ],
+    "systems.ldcs.records": ["systems.ldcs.variables"],
+    "systems.ldcs.system": ["systems.ldcs.diagram", "systems.ldcs.wiring"],
+    "tables.archives": ["io.archives", "io.cells", "io.workbook"],
+    "tables.column_map": ["io.column_map"],
+    "tables.csv_table": ["io.csv_table"],
+    "tables.header": ["io.header"],
+    "tables.headings": ["io.headings"],
+    "tables.messages": ["io.notices"],
+    "tables.numerals": ["io.numerals"],
+    "tables.sources": ["io.frames", "io.sources"],
+    "tables.summary_rows": ["io.summary_rows"],
+    "tables.table": ["io.table"],
+    "units.definitions": ["io.units"],
+    "units.pint_units": ["io.pint_units", "io.quantities"],
+    "units.shown": ["io.shown"],
+    "units.spellings": ["io.currency"],
+    "weather.fixed_formats": ["weather.epw"],
+    "weather.repairs": ["weather.spacing"],
+    "weather.site": ["weather.options"],
+    "weather.time_text": ["weather.date_text", "weather.zones"],
+    "weather.timeline": ["weather.dates"],
 }
-_REGROUPED = {
-    ("annual", "economics"): "equipment ranges verdict",
-    ("io", "tables"): "archives column_map csv_table header headings numerals sources summary_rows table",
-    ("io", "units"): "pint_units shown",
-    ("systems", "machine"): "assembly controls duty heat_pump_sizing interface recovered_air "
-    "specification system",
-}
-_GATHERED = {
-    "machine.loop": ("systems", "plant_variables streams sumps"),
-    "machine.loop_sizing": ("systems", "contactor_sizing design_space losses oversizing"),
-    "parts.contactor": ("components", "contactor_unit correlation_parameters model_parameters"),
-    "parts.exchanger": ("components", "exchanger_unit"),
-    "parts.heat_pump": ("components", "heat_pump_compressor heat_pump_unit"),
-}
-# Likewise within the folder of each system.
-_OF_A_SYSTEM = {
-    "equations": "airs balance circuits controls feeds loop regeneration",
-    "records": "variables",
-    "sizing": "least_energy",
-    "system": "diagram levers wiring",
-}
-for _marker in Path(__file__).parent.glob("systems/*/__init__.py"):
-    _folder = f"systems.{_marker.parent.name}"
-    _GATHERED |= {f"{_folder}.{new}": (_folder, modules) for new, modules in _OF_A_SYSTEM.items()}
-for _new, (_old, _modules) in _GATHERED.items():
-    MOVED |= {f"{_old}.{module}": _new for module in _modules.split()}
-for (_old, _new), _modules in _REGROUPED.items():
-    MOVED = {f"{_old}.{module}": f"{_new}.{module}" for module in _modules.split()} | MOVED
-# Each of these modules holds what was in several.
-_JOINED = {
-    "cli.basic": "build init models",
-    "cli.rig": "fit rate",
-    "cli.variants": "optimise sweep",
-    "contactors.effectiveness_ntu": "entu.pairs entu.segment entu.solver",
-    "contactors.falling_film": "film.layer film.solver",
-    "contactors.finite_volume": "grid.cell grid.solver grid.triples",
-    "contactors.laminar_surfaces": "surfaces.fluids surfaces.membrane surfaces.plates surfaces.spray",
-    "contactors.packed_bed": "surfaces.channels surfaces.groups",
-    "core.integrator": "matrices",
-    "correlations.wen_lu": "effectiveness mass_transfer",
-    "optimiser.run": "search",
-    "properties.solution": "bulk dispatch",
-    "rig.calibration": "soundness",
-    "rig.fitting": "candidates",
-    "rig.rating": "parity",
-}
-for _new, _modules in _JOINED.items():
-    MOVED |= {f"{_new.partition('.')[0]}.{module}": _new for module in _modules.split()}
-MOVED |= {f"contactors.{folder}": "contactors" for folder in ("entu", "film", "grid", "surfaces")}
+MOVED = {old: home for home, paths in _EARLIER.items() for old in paths}
 
 
 class MovedModules:

@@ -10,13 +10,9 @@ from ldfmu.baselines.registry import BASELINES
 from ldfmu.systems.registry import SYSTEMS
 
 PACKAGE = Path(ldfmu.__file__).parent
+PICTURE = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text(encoding="utf-8")
 # Each imports only from itself and from those before it.
-LAYERS = (
-    *("_moved", "errors", "progress", "core", "properties", "correlations", "contactors", "units", "io"),
-    *("tables", "weather", "variables", "parts", "machine", "systems", "economics", "baselines"),
-    *("case", "export", "hosts", "study", "report", "energyplus_host", "sweeps", "optimiser", "api", "rig"),
-    *("cli", "__main__"),
-)
+LAYERS = ("_moved", "errors", "progress", *reversed(re.findall(r'(?m)^ +(\w+)\["', PICTURE)), "__main__")
 SOURCES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.rglob("*.py")
@@ -43,6 +39,14 @@ def test_imports_run_one_way():
     upwards = [(a, b) for a, imported in IMPORTS.items() for b in imported if layer_of(b) > layer_of(a)]
     assert upwards == []
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(SOURCES)  # raises on a cycle
+
+
+def test_each_arrow_of_the_picture_is_an_import():
+    imports = {
+        (a.partition(".")[0], b.partition(".")[0]) for a, imported in IMPORTS.items() for b in imported
+    }
+    arrows = set(re.findall(r"(\w+) --> (\w+)", PICTURE))
+    assert arrows and arrows - imports == set()
 
 
 def test_only_the_registry_imports_a_machine():

@@ -163,13 +163,17 @@ def _stack_array(_typing: Any, size: Any) -> Any:
     return array_type(size), generate
 
 
-def _indices(context: Any, builder: Any, kind: Any, where: Any) -> Iterator[Any]:
-    """Emit the index of one field after another. The compiler folds those of a constant array."""
+def _places(context: Any, builder: Any, values: Any, where: Any, arguments: Any) -> Iterator[Any]:
+    """Emit the index and address of one field after another. The compiler folds those of a constant array."""
+    data = make_array(values)(context, builder, arguments[1]).data
     for offset in count():
-        if isinstance(kind, types.Array):
-            yield builder.load(cgutils.gep(builder, make_array(kind)(context, builder, where).data, offset))
+        if isinstance(where, types.Array):
+            index = builder.load(
+                cgutils.gep(builder, make_array(where)(context, builder, arguments[2]).data, offset)
+            )
         else:
-            yield builder.add(where, where.type(offset))
+            index = builder.add(arguments[2], arguments[2].type(offset))
+        yield index, builder.gep(data, [index])
 
 
 def _type_of(record: Any) -> Any:
@@ -182,11 +186,11 @@ def _load_record(_typing: Any, record: Any, values: Any, where: Any) -> Any:
     where = where if isinstance(where, types.Array) else types.intp
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        data = make_array(values)(context, builder, arguments[1]).data
-        indices = _indices(context, builder, where, arguments[2])
+        places = _places(context, builder, values, where, arguments)
 
         def load(kind: type) -> Any:
-            return next(indices) if kind is int else builder.load(builder.gep(data, [next(indices)]))
+            index, address = next(places)
+            return index if kind is int else builder.load(address)
 
         return _assemble(
             record.instance_class, load, lambda of, fields: context.make_tuple(builder, _type_of(of), fields)
@@ -200,8 +204,7 @@ def _store_record(_typing: Any, record: Any, values: Any, where: Any) -> Any:
     where = where if isinstance(where, types.Array) else types.intp
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        data = make_array(values)(context, builder, arguments[1]).data
-        indices = _indices(context, builder, where, arguments[2])
+        places = _places(context, builder, values, where, arguments)
 
         def store(kind: Any, value: Any) -> None:
             if isinstance(kind, types.BaseTuple):
@@ -209,7 +212,7 @@ def _store_record(_typing: Any, record: Any, values: Any, where: Any) -> Any:
                     store(field, builder.extract_value(value, index))
             else:
                 number = context.cast(builder, value, kind, types.float64)
-                builder.store(number, builder.gep(data, [next(indices)]))
+                builder.store(number, next(places)[1])
 
         store(record, arguments[0])
         return context.get_dummy_value()

@@ -286,6 +286,13 @@ def _keep_python_unit(path, target):
                 kept.writestr(entry, fmu.read(entry))
 
 
+def modules():
+    """The path of every module and folder, without "ldfmu."."""
+    root = Path(ldfmu.__file__).parent
+    paths = (".".join(path.relative_to(root).with_suffix("").parts) for path in root.rglob("*.py"))
+    return sorted(path.removesuffix(".__init__") for path in paths if not path.startswith("_"))
+
+
 def record(target, scratch):
     sys.path.insert(0, str(Path(__file__).parents[1]))
     import pyenergyplus
@@ -296,6 +303,7 @@ def record(target, scratch):
     ours = scratch / "results"
     ours.mkdir()
     recorded = {"functions": functions(), "commands": commands(), "results": results(ours)}
+    recorded["modules"] = modules()
     recorded["version"] = ldfmu.__version__
     electric = scratch / "heat_pump"
     recorded["heat_pump_results"] = heat_pump_results(electric)

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import dataclasses
+import importlib
 import json
 import re
 import shutil
@@ -134,6 +135,21 @@ def written(tmp_path_factory):
 def written_by_heat_pump(tmp_path_factory):
     folder = tmp_path_factory.mktemp("heat_pump")
     return folder, surface.heat_pump_results(folder)
+
+
+@pytest.mark.parametrize(
+    "release", [r for r in RELEASES if (r / "modules.json").exists()], ids=lambda r: r.name
+)
+def test_every_import_path_leads_to_the_one_module(release):
+    for path in recorded(release, "modules"):
+        module = importlib.import_module(f"ldfmu.{path}")
+        if not hasattr(module, "__path__"):  # loaded twice, it would have a second registry, say
+            parts = Path(module.__file__).relative_to(Path(ldfmu.__file__).parent).with_suffix("").parts
+            assert module is importlib.import_module(".".join(("ldfmu", *parts))), path
+    from ldfmu.annual.run import Result, run
+    from ldfmu.hosts.energyplus.run import energyplus
+
+    assert (run, energyplus) == (ldfmu.run, ldfmu.energyplus) and Result.to_dataframe
 
 
 def test_the_version_is_later_than_that_of_every_release():
