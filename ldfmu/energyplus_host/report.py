@@ -33,7 +33,7 @@ def _end_use_chart(compared: Mapping[str, Any], units: Units) -> Figure:
         use: ([units.value("energy", compared[run]["end_uses_kWh"][use]) for run in TITLES], colour)
         for use, colour in _END_USES.items()
     }
-    return plotting.stacked_bars(TITLES.values(), parts, f"Energy bought [{units.symbol('energy')}]")
+    return plotting.stacked_bars(TITLES.values(), parts, axis(f"Energy bought [{units.symbol('energy')}]"))
 
 
 def _humidity_chart(runs: Mapping[str, Run]) -> Figure:

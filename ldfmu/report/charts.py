@@ -60,9 +60,8 @@ def cost_chart(case: Case, weather: Weather, summary: Mapping[str, Any]) -> Figu
         "Heat": (running(*CARRIERS), ORANGE),
         "Water": (running("water"), TEAL),
     }
-    chart = plotting.stacked_bars(("Desiccant", "Yardstick"), parts, f"Cost [{summary['currency']} a year]")
-    chart["layout"]["xaxis"]["tickformat"] = ","
-    return chart
+    x = axis(f"Cost [{summary['currency']} a year]", tickformat=",", hoverformat=",.0f")
+    return plotting.stacked_bars(("Desiccant", "Yardstick"), parts, x)
 
 
 def psychrometric_chart(case: Case, hourly: Columns, states: Values, units: Units) -> Figure:

@@ -41,10 +41,11 @@ def line_trace(
     return {"name": name, "x": json_numbers(x), "y": json_numbers(y), "mode": "lines", "line": line} | more
 
 
-def stacked_bars(plants: Iterable[str], parts: Mapping[str, tuple[Any, str]], title: str) -> Figure:
+def stacked_bars(plants: Iterable[str], parts: Mapping[str, tuple[Any, str]], x: Figure) -> Figure:
     """Return a horizontal bar for each plant. `parts` has the amounts and the colour of each segment."""
-    bars = {"type": "bar", "orientation": "h", "y": [f"{plant} " for plant in plants], "xhoverformat": ",.0f"}
+    bars = {"type": "bar", "orientation": "h", "y": [f"{plant} " for plant in plants]}
     traces = [
-        bars | {"name": name, "x": json_numbers(x), "marker": {"color": c}} for name, (x, c) in parts.items()
+        bars | {"name": name, "x": json_numbers(amounts), "marker": {"color": colour}}
+        for name, (amounts, colour) in parts.items()
     ]
-    return figure(traces, axis(title), {"autorange": "reversed"}, barmode="stack")
+    return figure(traces, x, {"autorange": "reversed"}, barmode="stack")
