@@ -98,9 +98,11 @@ def unpack(record: type[Record], values: Array, where: int | Places) -> Record:
     A field of type int gets its index instead of the value there.
     """
     places = iter(where.tolist()) if isinstance(where, np.ndarray) else count(where)
+    # A failed trial of the solver must give NaN, as in compiled code. Python's own floats would raise.
+    number = values.__getitem__ if numba.config.DISABLE_JIT else values.item
 
     def field(kind: type) -> Any:
-        return next(places) if kind is int else values.item(next(places))
+        return next(places) if kind is int else number(next(places))
 
     return _assemble(record, field, lambda kind, fields: kind(*fields))
 
