@@ -51,10 +51,10 @@ CONTACTORS = Stage(
     f"not ({_LONG} or kernel or internal_heating or shut_off)",
 )
 LOOP = Stage(
-    "systems study",
+    "machine systems study baselines",
     f"not ({_OTHER_MODELS} or test_report or second_system or components or sized_unit or is_sound)",
 )
-COSTS = Stage("study", f"not ({_OTHER_MODELS} or test_years or sized_unit or browser)")
+COSTS = Stage("study economics baselines", f"not ({_OTHER_MODELS} or test_years or sized_unit or browser)")
 RECORDED_OUTLETS = Stage("released rig", "recorded_outlet or page_of_correlations", interpreted=True)
 RECORDED_YEARS = Stage("released", "recorded_totals and (default or LiBr or CaCl2 or TEG)")
 RECORDS = (RECORDED_OUTLETS, RECORDED_YEARS)
