@@ -42,8 +42,8 @@ def test_a_bill_replaces_the_cases_price_and_its_demand_charge():
     assert sum(billed.annual_cost_by_price().values()) == approx(billed.totals["annual_cost"])
 
 
-def test_a_compressor_that_both_plants_have_widens_no_range():
-    baseline = replace(ledger(), installed={"compressor": 2e3, "coils": 500.0})
+def test_the_machines_compressor_shares_its_uncertainty_with_ordinary_plant():
+    baseline = replace(ledger(), installed={"chiller": 2e3, "coils": 500.0})
     swing = 0.25 * math.hypot(100.0, 50.0)
     found = saving_range([savings_of(ledger(), baseline)], 0.25)
     assert found["annual_saving"] == approx([-50.0 - swing, -50.0 + swing])
