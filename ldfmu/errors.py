@@ -21,3 +21,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold(), by_folded, 1)
     return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
+
+
+def folded_name(name: object) -> str:
+    """Return a name as a registry spells it: in lower case, with underscores for hyphens and spaces."""
+    return str(name).strip().casefold().replace("-", "_").replace(" ", "_")

@@ -3,7 +3,7 @@
 from ldfmu.baselines.baseline import Baseline
 from ldfmu.baselines.dx import DirectExpansion
 from ldfmu.baselines.overcooling import Overcooling
-from ldfmu.errors import InputError, suggestion
+from ldfmu.errors import InputError, folded_name, suggestion
 
 BASELINES: dict[str, type[Baseline]] = {kind.name: kind for kind in (Overcooling, DirectExpansion)}
 
@@ -13,7 +13,7 @@ def checked_names(written: object) -> tuple[str, ...]:
     listed = written.split(",") if isinstance(written, str) else written
     if not isinstance(listed, list | tuple) or not listed:
         raise InputError(f"baselines is {written!r}, but must list one or more of {', '.join(BASELINES)}")
-    names = [str(name).strip().casefold().replace("-", "_").replace(" ", "_") for name in listed]
+    names = [folded_name(name) for name in listed]
     for name, spelt in zip(names, listed, strict=True):
         if name not in BASELINES:
             known = ", ".join(BASELINES) + suggestion(name, BASELINES)

@@ -5,6 +5,7 @@ Prices, costs and emission factors are round figures, for users to replace. SOUR
 
 import dataclasses
 
+from ldfmu.units.spellings import CURRENCIES
 from ldfmu.variables import quantities as q
 from ldfmu.variables.table import Variable, choice
 
@@ -28,7 +29,6 @@ RECOVERY_PARTS = {  # each has its capital_ key, and a key that puts it in
     "exhaust_duct": "regeneration_air",
 }
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-CURRENCIES = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "SGD", "HKD", "CNY", "JPY", "INR", "BRL", "CU")
 
 
 def _window(prefix: str, what: str) -> dict[str, Variable]:

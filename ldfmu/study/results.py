@@ -218,21 +218,33 @@ def fitness_of(
     case: Case, interval: float, hourly: Mapping[str, Array], baseline: Baseline
 ) -> dict[str, Any]:
     """Return the keys of summary.json that say whether each plant does the duty. `interval` is in seconds."""
+    missed = _hours(misses_duty(case, hourly), interval)
+    return {
+        "duty_missed_hours": missed,
+        "fit_for_duty": _is_fit(missed, interval, hourly),
+        **{f"yardstick_{key}": value for key, value in baseline_fitness(baseline, interval, hourly).items()},
+        "beyond_tower_hours": _hours(_beyond_a_tower(case, hourly), interval),
+    }
 
-    def hours(records: Any) -> float:
-        return int(np.count_nonzero(records)) * interval / HOUR
 
-    allowed, limits = (1.0 - MET) * hours(hourly["air_in_m_flow_kg_s"]), baseline.limits()
-    ours, theirs = hours(misses_duty(case, hourly)), hours(np.any(list(limits.values()), axis=0))
+def baseline_fitness(baseline: Baseline, interval: float, hourly: Mapping[str, Array]) -> dict[str, Any]:
+    """Return the hours in which a baseline cannot do the duty, why, and whether it is fit all the same."""
+    limits = baseline.limits()
+    unmet = _hours(np.any(list(limits.values()), axis=0), interval)
     causes = [cause for cause, records in limits.items() if records.any()]
     return {
-        "duty_missed_hours": ours,
-        "fit_for_duty": ours <= allowed,
-        "yardstick_unmet_hours": theirs,
-        "yardstick_unmet_cause": ", or ".join(causes) or None,
-        "yardstick_fit_for_duty": theirs <= allowed,
-        "beyond_tower_hours": hours(_beyond_a_tower(case, hourly)),
+        "unmet_hours": unmet,
+        "unmet_cause": ", or ".join(causes) or None,
+        "fit_for_duty": _is_fit(unmet, interval, hourly),
     }
+
+
+def _hours(records: Any, interval: float) -> float:
+    return int(np.count_nonzero(records)) * interval / HOUR
+
+
+def _is_fit(missed_hours: float, interval: float, hourly: Mapping[str, Array]) -> bool:
+    return missed_hours <= (1.0 - MET) * _hours(hourly["air_in_m_flow_kg_s"], interval)
 
 
 def _beyond_a_tower(case: Case, hourly: Mapping[str, Array]) -> Mask:

@@ -32,7 +32,10 @@ _AT_DESIGN = (
     *("water_removed", "Q_heat", "Q_cool", "P_electric"),
 )
 _OF_BOUGHT_REHEAT = ("running_cost", "capital_cost", "annual_cost", "co2_kg")
-_OF_A_BASELINE = ("total_electricity_kWh", "fuel_kWh", "peak_electricity_kW", *_OF_BOUGHT_REHEAT)
+_OF_A_BASELINE = (
+    *("fit_for_duty", "unmet_hours", "total_electricity_kWh", "fuel_kWh", "peak_electricity_kW"),
+    *_OF_BOUGHT_REHEAT,
+)
 
 
 @dataclass(frozen=True)
@@ -113,24 +116,22 @@ def run_through(
 
 def _with_bought_reheat(year: Year) -> dict[str, Any]:
     """Return the yardstick's costs and CO2 if it had to buy its reheat."""
-    figures = year.account_of(year.baselines[0], buying_reheat=True).figures
+    baseline = year.baselines[0]
+    recovers = baseline.needs_water_plant and baseline.reheat == "recovered"
+    figures = (year.account_of(baseline, buying_reheat=True) if recovers else year.yardstick).figures
     found = {f"bought_reheat_{key}": figures[key] for key in _OF_BOUGHT_REHEAT}
     return found | {"bought_reheat_needs_heater": "electric_reheater" in figures["capital_costs"]}
 
 
 def _ranked(year: Year) -> dict[str, Any]:
     """Return each baseline's figures, and the names of the plants that are fit, the cheapest first."""
-    found, costs = (
-        {},
-        {"desiccant": year.desiccant.figures["annual_cost"]} if year.totals["fit_for_duty"] else {},
-    )
+    found = {}
     for baseline in year.baselines:
-        figures = (year.yardstick if baseline is year.baselines[0] else year.account_of(baseline)).figures
-        fitness = results.fitness_of(year.case, year.weather.interval, year.hourly, baseline)
-        own = {key: fitness[f"yardstick_{key}"] for key in ("fit_for_duty", "unmet_hours")}
-        found[baseline.name] = own | {key: figures[key] for key in _OF_A_BASELINE}
-        if own["fit_for_duty"]:
-            costs[baseline.name] = figures["annual_cost"]
+        account = year.yardstick if baseline is year.baselines[0] else year.account_of(baseline)
+        figures = account.figures | results.baseline_fitness(baseline, year.weather.interval, year.hourly)
+        found[baseline.name] = {key: figures[key] for key in _OF_A_BASELINE}
+    plants = {"desiccant": year.totals | year.desiccant.figures, **found}
+    costs = {name: plant["annual_cost"] for name, plant in plants.items() if plant["fit_for_duty"]}
     return {"baselines": found, "ranking": sorted(costs, key=costs.__getitem__)}
 
 

@@ -1,6 +1,6 @@
 """The systems that a case can choose. A new machine joins by one line here."""
 
-from ldfmu.errors import InputError, suggestion
+from ldfmu.errors import InputError, folded_name, suggestion
 from ldfmu.machine.system import System
 from ldfmu.systems.heat_pump.system import HEAT_PUMP_DRIVEN
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
@@ -19,7 +19,7 @@ def register(system: System) -> None:
 
 
 def system_named(name: object) -> System:
-    folded = str(name).strip().casefold().replace("-", "_").replace(" ", "_")
+    folded = folded_name(name)
     if folded not in SYSTEMS:
         raise InputError(
             f"system is {name!r}, but must be one of {', '.join(SYSTEMS)}{suggestion(folded, SYSTEMS)}"

@@ -43,10 +43,9 @@ _SEPARATORS = re.compile(
 _DEGREE = re.compile(r"(?<![a-z])(?:a\u00b0|[o*?\u00f8\ufffd]|(?:deg(?:rees?)?|grad)[ ._]*)(?=[cfk]\W*$)")
 
 # Each way to write a currency, with the currencies that it may mean.
-_CURRENCIES = {
-    code: (code,)
-    for code in ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "SGD", "HKD", "CNY", "JPY", "INR", "BRL", "CU")
-} | {
+# The case key `currency` counts in this order, so add at the end.
+CURRENCIES = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "SGD", "HKD", "CNY", "JPY", "INR", "BRL", "CU")
+_CURRENCIES = {code: (code,) for code in CURRENCIES} | {
     "US$": ("USD",),
     "R$": ("BRL",),
     "$": ("USD", "CAD", "AUD", "SGD", "HKD", "CU"),
