@@ -43,7 +43,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         api, fmu = Path(name, "api"), Path(name, "fmu")
         common = model, weather, arguments.air_loop or ["VAV_1"]
-        ldfmu.energyplus(*common, out=fmu, route="fmu", position=arguments.position)
+        ldfmu.energyplus(*common, out=fmu, route="fmu", write_only=True, position=arguments.position)
         whole = timed(lambda: ldfmu.energyplus(*common, out=api, position=arguments.position))
         runs = {
             "api": (

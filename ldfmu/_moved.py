@@ -40,8 +40,7 @@ _EARLIER = {
     "economics.verdict": ["annual.verdict"],
     "energyplus_host": ["hosts.energyplus"],
     "energyplus_host.engine": ["hosts.energyplus.waiting"],
-    "energyplus_host.input_ratios": ["hosts.energyplus.dx_table"],
-    "energyplus_host.insertion": ["hosts.energyplus.rewiring"],
+    "energyplus_host.tables": ["hosts.energyplus.dx_table", "energyplus_host.input_ratios"],
     "energyplus_host.intake.idf": ["hosts.energyplus.intake.schema"],
     "energyplus_host.intake.osm": ["hosts.energyplus.intake.osm_child"],
     "energyplus_host.intake.programs": [

@@ -53,6 +53,18 @@ class Rating(NamedTuple):
     value: float  # in SI units
 
 
+class Wheel(NamedTuple):
+    """A baseline's heated desiccant wheel, in SI units, as a host with a wheel of its own must know it."""
+
+    velocity: float  # of standard air at its face, at the design flow
+    dp: float  # of each side
+    rotor_power: float
+    preheat_T: float  # of the regeneration air, after the heat source
+    regeneration_T: float  # and after its own heater
+    heater: str  # "fuel" or "electricity"
+    cost: dict[str, float]  # installed, by item
+
+
 def case_keys(group: str, variables: Table) -> Table:
     """Return a baseline's own variables as keys of a case, which a case file lists under `group`."""
     return {
@@ -86,6 +98,7 @@ class Baseline(ABC):
     needs_water_plant: ClassVar[bool] = True  # a chiller and a heat source
     needs_tower: ClassVar[bool] = True  # for that chiller
     in_energyplus: ClassVar[bool] = False  # whether `ldfmu energyplus` can model it
+    has_wheel: ClassVar[bool] = False  # a desiccant one, after its coil
 
     def __init__(self, case: Settings, task: Task, cooling: Cooling | None = None) -> None:
         """`cooling` is what an evaporative cooler before it has done to the air of `task`, if it has one."""
@@ -150,6 +163,11 @@ class Baseline(ABC):
     def wrap_around(self) -> float:
         """Return the effectiveness of an exchanger round its cooling coil, or 0."""
         return 0.0
+
+    @property
+    def wheel(self) -> Wheel | None:
+        """Return its desiccant wheel, if it has one."""
+        return None
 
     def input_ratio(self, task: Task) -> Array:
         """Return its electricity over its cooling in another task. Only one with no water plant is asked."""

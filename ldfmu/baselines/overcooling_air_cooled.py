@@ -28,7 +28,6 @@ class AirCooledOvercooling(Overcooling):
         },
     )
     needs_tower = False
-    in_energyplus = False
 
     def duties(self) -> Duties:
         # chiller_cop is that of a chiller with a tower, so it would flatter this one.

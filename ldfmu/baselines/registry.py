@@ -10,6 +10,7 @@ from ldfmu.errors import InputError, folded_name, suggestion
 BASELINES: dict[str, type[Baseline]] = {
     kind.name: kind for kind in (Overcooling, AirCooledOvercooling, DirectExpansion, SolidWheel)
 }
+WITH_WHEEL: type[Baseline] = SolidWheel  # whose prices serve for a wheel in a building's own model
 
 
 def checked_names(written: object) -> tuple[str, ...]:

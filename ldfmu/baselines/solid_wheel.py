@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ldfmu.baselines import wheel_fit
-from ldfmu.baselines.baseline import Baseline, Columns, Rating, case_keys
+from ldfmu.baselines.baseline import Baseline, Columns, Rating, Wheel, case_keys
 from ldfmu.core.jit import Array
 from ldfmu.economics.equipment import COIL_APPROACH
 from ldfmu.economics.ledger import Settings, peak_kW
@@ -62,6 +62,7 @@ class SolidWheel(Baseline):
     )
     settings = ("yardstick_cop",)
     parameters = case_keys("The solid wheel", _PARAMETERS)
+    in_energyplus = has_wheel = True
 
     @classmethod
     def borrowed_settings(cls, case: Settings) -> tuple[str, ...]:
@@ -169,6 +170,19 @@ class SolidWheel(Baseline):
     def _design_regeneration_air(self) -> float:
         return float((self.task.flow * self._drying.regeneration_air).max())
 
+    @property
+    def wheel(self) -> Wheel:
+        case = self.case
+        return Wheel(
+            case["solid_wheel_velocity"],
+            case["solid_wheel_dp"],
+            _ROTOR_POWER * case["air_in_m_flow"],
+            float(np.mean(self._preheat_T)),
+            wheel_fit.REGENERATION_T,
+            case.chosen("solid_wheel_heater"),
+            {"desiccant_wheel": case["capital_solid_wheel"] * self.face_area},
+        )
+
     def duties(self) -> Duties:
         case, task, columns, share = self.case, self.task, self.columns, self._drying.share
         dry_coil = self.wet & (task.inlet_w - self._precooled.w <= coil.MINIMUM_DRYING)
@@ -183,7 +197,7 @@ class SolidWheel(Baseline):
         return Duties(
             electricity=self.fan_power(dp) + blown + rotor,
             installed={
-                "desiccant_wheel": case["capital_solid_wheel"] * self.face_area,
+                **self.wheel.cost,
                 "coils": case["capital_coil"] * coils,
                 **recovery.regenerator_costs(case, self._design_regeneration_air, case),
             },

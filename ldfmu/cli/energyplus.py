@@ -26,7 +26,22 @@ def declare_energyplus(parser: ArgumentParser) -> None:
         "--route",
         choices=("api", "fmu"),
         default="api",
-        help="run and compare the buildings (default), or write a folder for stock EnergyPlus",
+        help="step the unit through the API (default), or import an FMU, which stock EnergyPlus can run",
+    )
+    parser.add_argument(
+        "--write-only", action="store_true", help="with --route fmu: write the folder, and stop"
+    )
+    parser.add_argument(
+        "--replace",
+        metavar="NAME",
+        action="append",
+        help="the model's desiccant wheel, dehumidifier or overcooling coil that the unit stands in for",
+    )
+    parser.add_argument(
+        "--design-days",
+        choices=("model", "weather"),
+        default="model",
+        help="size the model's equipment for its own design days (default), or for the weather's",
     )
     parser.add_argument(
         "--position",
@@ -65,16 +80,20 @@ def energyplus(arguments: Namespace) -> int:
         hot_water_loop=arguments.hot_water_loop,
         cooling_water_loop=arguments.cooling_water_loop,
         installation=arguments.energyplus,
+        replace=arguments.replace,
+        design_days=arguments.design_days,
+        write_only=arguments.write_only,
     )
     for unit in summary["units"]:
         print(f"{unit['air_loop']}: a unit for {unit['design_air_flow_kg_s']:.3g} kg/s, {unit['place']}")
-    if arguments.route == "fmu":
-        print(f"Go to {arguments.out}, and run:")
+    if summary["route"] == "fmu":
+        print(f"To run it with no Python, go to {arguments.out}, and run:")
         for number, name in enumerate(summary["models"], start=1):
             print(f"  energyplus -w in.epw -d run-{number} {name}")
-        print("To compare with the building as it is, and with the yardstick:")
+        print("To compare with the building as it is, and with the baseline:")
         for folder, name in summary["models_to_compare"].items():
             print(f"  energyplus -w in.epw -d {folder} {name}")
+    if arguments.write_only:
         return 0
     print(_digest(summary))
     print(f"Results are in {arguments.out}; open {Path(arguments.out, 'report.html')}")
@@ -82,10 +101,10 @@ def energyplus(arguments: Namespace) -> int:
 
 
 def _digest(summary: Mapping[str, Any]) -> str:
-    from ldfmu.energyplus_host.verdict import verdict_of
+    from ldfmu.energyplus_host.verdict import limit_words, verdict_of
 
     building = [
-        ("Occupied above 60 % RH", "occupied_hours_above_60_rh", "h"),
+        ("Occupied above the limit", "occupied_hours_above_limit", "h"),
         ("Electricity", "electricity_kWh", "kWh"),
         ("Fuel and district energy", "fuel_kWh", "kWh"),
         ("Cooling coils", "cooling_capacity_kW", "kW"),
@@ -100,14 +119,18 @@ def _digest(summary: Mapping[str, Any]) -> str:
         ("Set point unmet", "unmet_hours", "h"),
     ]
     heading = f"The building in {summary['hours']:,g} hours"
-    lines = [f"{heading:<30}{'as it is':>12}{'yardstick':>12}{'desiccant':>12}"]
+    lines = [f"{heading:<30}{'as it is':>12}{'baseline':>12}{'desiccant':>12}"]
     for label, key, symbol in building:
         figures = "".join(f"{run[key]:>12,.0f}" for run in summary["compared"].values())
         lines.append(f"  {label:<28}{figures} {symbol}")
+    lines.append(
+        f"The baseline is {summary['yardstick']}. Humid hours are those above {limit_words(summary)}."
+    )
     lines.append("In that, the desiccant's own")
     lines += [f"  {label:<52}{summary[key]:>12,.0f} {symbol}" for label, key, symbol in unit]
     lines += [
         f"Note: in {hours:,g} h, {MEANINGS[int(bit)]}." for bit, hours in summary["status_hours"].items()
     ]
+    lines += [f"Failed check: {check}" for check in summary["failed_checks"]]
     verdict = verdict_of(summary)
     return "\n".join([*lines, verdict.headline, *(f"  {reason}" for reason in verdict.reasons)])

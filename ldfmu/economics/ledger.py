@@ -63,6 +63,10 @@ class Ledger:
     profile: Mapping[str, Array] = field(default_factory=dict)  # by key, in place of the case's constants
     billing: Billing | None = None  # of the case's tariff, in place of its prices of electricity and demand
     owed: Mapping[str, float] = field(default_factory=dict)  # kWh by meter, that would refill a store
+    whole_meter: bool = False  # whether the meters hold the building too, so that all of a bill counts
+    spared: Mapping[str, float] = field(
+        default_factory=dict
+    )  # installed cost, by item, of the building's own
 
     @property
     def power(self) -> Array:
@@ -103,6 +107,8 @@ class Ledger:
     def added_charges(self) -> dict[str, Array]:
         """Return what the plant adds to each charge of the tariff, in each billing month."""
         alone, together = self.tariff_bills
+        if self.whole_meter:
+            return together.charges
         return {name: together.charges[name] - charge for name, charge in alone.charges.items()}
 
     def _added_demand_charge(self) -> float:
@@ -132,8 +138,9 @@ class Ledger:
 
     @property
     def capital_costs(self) -> dict[str, float]:
-        """Return the installed cost by item. A quotation is one item."""
-        return dict(self.installed) if self.quotation is None else {"quotation": self.quotation}
+        """Return the installed cost by item. A quotation is one item, and what is spared comes off."""
+        costs = dict(self.installed) if self.quotation is None else {"quotation": self.quotation}
+        return costs | {item: costs.get(item, 0.0) - cost for item, cost in self.spared.items()}
 
     @cached_property
     def totals(self) -> dict[str, float]:

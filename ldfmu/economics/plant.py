@@ -99,6 +99,11 @@ def tower_water(case: Settings) -> float:
     return _with_blowdown(case) / _EVAPORATION
 
 
+def water_with_blowdown(case: Settings) -> float:
+    """Return the make-up water [m3] for each kg that a tower or a cooler evaporates."""
+    return _with_blowdown(case) / _WATER_DENSITY
+
+
 def _with_blowdown(case: Settings) -> float:
     return case["tower_cycles"] / (case["tower_cycles"] - 1.0)
 
@@ -141,7 +146,7 @@ def _cooling_plant(case: Settings, outdoors: Outdoors, duties: Duties) -> _Cooli
         equipment.tower_flows(condenser, condenser_T, outdoors),
         equipment.tower_flows(rejected - condenser, np.asarray(duties.tower_T), outdoors),
     )
-    make_up = evaporated / _WATER_DENSITY * _with_blowdown(case)
+    make_up = evaporated * water_with_blowdown(case)
     return _CoolingPlant(loads, chiller, equipment.tower_power(rejected, air, share), make_up)
 
 
@@ -195,7 +200,7 @@ def account_of(
     per_heat = heat_input(case, duties.heat_source, duties.heat_T, outdoors.T)
     per_heating = heat_input(case, source, equipment.reheat_water_T(case.get("hot_water_T")), outdoors.T)
     bought, evaporated = by_source * per_heat + warming * per_heating, np.asarray(duties.evaporated)
-    for_cooler = evaporated / _WATER_DENSITY * _with_blowdown(case)
+    for_cooler = evaporated * water_with_blowdown(case)
     rates = {name: bought * (name == carrier) for name in ("electricity", *CARRIERS)}
     rates["water"] = make_up + for_cooler
     heater_carrier, heater_efficiency = heat_carrier(case, heater)

@@ -13,7 +13,7 @@ from ldfmu.core.addresses import c_call, c_value, call_kernel
 from ldfmu.core.integrator import copy
 from ldfmu.core.jit import core, kernel
 from ldfmu.core.status import MEANINGS
-from ldfmu.energyplus_host.names import FLOWS, READINGS
+from ldfmu.energyplus_host.names import FLOWS
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.units.definitions import HOUR
@@ -37,8 +37,8 @@ API = {
 _SAME_T, _SAME_W, _SAME_FLOW = 0.01, 2e-6, 1e-3  # K, kg/kg, relative
 
 
-def new_unit(size: int, boundaries: int) -> Unit:
-    """Return a blank record for a system with `size` values and `boundaries` inputs besides the inlet."""
+def new_unit(size: int, boundaries: int, readings: int) -> Unit:
+    """Return a blank record for a system with so many values, inputs besides the inlet, and readings."""
     fields: list[Any] = [
         *((name, int) for name in (*API, "kernel", "find_handles")),
         # The system's array: after the last trial, as the time step began, and after the first failure.
@@ -47,15 +47,16 @@ def new_unit(size: int, boundaries: int) -> Unit:
         ("at_inlet", int, len(INLET)),
         ("at_boundary", int, boundaries),
         ("at_totals", int, len(TOTALS)),
-        ("at_readings", int, len(READINGS)),
+        ("at_readings", int, readings),
         ("at_status", int),
         # EnergyPlus's handles.
         ("has_handles", bool),
         *((name, int, 3) for name in ("of_inlet", "of_outlet")),
         ("of_boundary", int, boundaries),
         ("of_flows", int, len(FLOWS)),
-        ("of_readings", int, len(READINGS)),
+        ("of_readings", int, readings),
         *((f"of_{name}", int) for name in ("max_flow", "w_set", "working", "fresh", "inlet_w", "node_flow")),
+        ("of_air_factor", int),  # the machine's air over that which it delivers
         # The minimum flow that counts [kg/s], the lowest set point, and the excess that misses a set point.
         *((name, float) for name in ("trickle", "driest", "slack")),
         ("live", bool),  # sizing periods and warm-up see the building without the unit
@@ -65,7 +66,7 @@ def new_unit(size: int, boundaries: int) -> Unit:
         *((f"trial_{name}", float) for name in ("T", "w", "flow", "duration")),
         ("code", int),  # of the kernel's last step
         # The tally. Of the air that arrived [kg], `humid_air` was above the driest set point.
-        *((name, float) for name in ("seconds", "unmet_seconds", "air", "humid_air")),
+        *((name, float) for name in ("seconds", "unmet_seconds", "air", "humid_air", "air_enthalpy")),
         ("seconds_by_bit", float, max(MEANINGS).bit_length()),
         *((name, int) for name in ("failures", "first_failure")),
     ]
@@ -114,6 +115,8 @@ def _outlet(state: int, unit: Unit, T: float, w: float, flow: float, duration: f
     unit.working = unit.live and humid and flow > unit.trickle and through > 0.0
     if not unit.working:
         return T, w
+    factor = _get(state, unit, unit.of_air_factor)
+    through, flow = factor * through, factor * flow
     if not (
         unit.tried
         and duration == unit.trial_duration
@@ -143,6 +146,7 @@ def _tally(state: int, unit: Unit, w: float, flow: float, duration: float) -> No
     unit.air += flow * duration
     unit.humid_air += flow * duration * (w > unit.driest)
     if unit.working:
+        unit.air_enthalpy += _gain(unit, _ENTHALPY)
         dried_w = unit.trial_w - _gain(unit, _WATER) / (unit.trial_flow * duration)
         unit.unmet_seconds += duration * (dried_w > _get(state, unit, unit.of_w_set) + unit.slack)
     if not unit.code:

@@ -4,12 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ldfmu.energyplus_host.insertion import LIST_SLOTS, entry_of, listed_components, slots_needed
+import numpy as np
+
+from ldfmu.energyplus_host.insertion import LIST_SLOTS, entry_of, listed_components
 from ldfmu.energyplus_host.model import Model, fold
 from ldfmu.energyplus_host.planning import Plan
+from ldfmu.energyplus_host.rewiring import slots_needed
 from ldfmu.energyplus_host.survey import Survey
 from ldfmu.errors import InputError, NoSolution
 from ldfmu.machine.duty import steady_state
+from ldfmu.parts.coil import AirState
 from ldfmu.properties import air
 from ldfmu.properties.water import ZERO_CELSIUS
 
@@ -32,13 +36,22 @@ def by_desiccant(plan: Plan, inlet: State, outdoors: State) -> State:
 
 
 def by_yardstick(plan: Plan, inlet: State, outdoors: State) -> State:
-    return (
-        (min(inlet[0], plan.case["supply_T"]), plan.case["w_set"]) if inlet[1] > plan.case["w_set"] else inlet
-    )
+    w_set = plan.case["w_set"]
+    if inlet[1] <= w_set:
+        return inlet
+    if not plan.yardstick.wheel:
+        return min(inlet[0], plan.case["supply_T"]), w_set
+    wheel = plan.baseline_for(AirState(*np.reshape(inlet, (2, 1))), np.array([w_set]))
+    T, w = wheel.air_states["Solid wheel"]
+    return float(T[0]), float(w[0])
 
 
 def resize_coils(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resizing:
     point = plan.point
+    if plan.replaced:
+        return _kept("the model sizes them for the design that the unit is compared with")
+    if plan.case.has_air_way:
+        return _kept("EnergyPlus cannot allow for the parts of the air's way")
     if plan.limits or plan.options.schedule:
         return _kept("the unit may be off at the cooling peak")
     if plan.case["air_in_m_flow"] < 0.99 * plan.air_flow:
@@ -88,7 +101,8 @@ def _precool(model: Model, plan: Plan, survey: Survey, treat: Treatment) -> Resi
         return _kept(f"EnergyPlus does not say what air it sizes a {coil.kind} for")
     if not coil.outdoor_share > 0.0:
         return _kept("they are sized for no outdoor air")
-    if len(listed_components(model, point.equipment_list)) + slots_needed(point, marker=True) > LIST_SLOTS:
+    needed = slots_needed(point, 2 if plan.yardstick.wheel else 1, marker=True)
+    if len(listed_components(model, point.equipment_list)) + needed > LIST_SLOTS:
         return _kept("the outdoor-air equipment list is full")
     all_outdoor = fold(sizing.data.get("100_outdoor_air_in_cooling")) == b"YES"
     raw_share = 1.0 if all_outdoor else coil.outdoor_share

@@ -10,11 +10,11 @@ from typing import Any
 from ldfmu.core.addresses import Callback, c_address, callback_address, kernel_address
 from ldfmu.core.status import MEANINGS
 from ldfmu.energyplus_host import callbacks
-from ldfmu.energyplus_host.names import AIR, FLOWS, JOB, READINGS, RECORD, Names
+from ldfmu.energyplus_host.names import AIR, FLOWS, JOB, RECORD, Names
 from ldfmu.hosts.back_end import KernelBackEnd
 from ldfmu.machine.interface import UNMET
 from ldfmu.systems.registry import system_named
-from ldfmu.units.definitions import HOUR
+from ldfmu.units.definitions import HOUR, KWH
 
 _TRICKLE = 0.01  # of the design flow: EnergyPlus may leave a little in a loop that is off
 _WEATHER_RUN = 3  # of kind_of_sim
@@ -26,18 +26,21 @@ class _Coupling:
     """This does the work in Python for one unit, none of it in a time step. `job` is its entry in JOB."""
 
     def __init__(self, api: Any, job: Mapping[str, Any]) -> None:
-        self._api, self._job, self._names = api, job, Names(job["number"])
+        self._api, self._job, self._names = api, job, Names(job["number"], prefix=job["prefix"])
         self._model = model = system_named(job["system"]).unit
         self._charged = KernelBackEnd(model, job["starts"]).save()
-        self._unit = unit = callbacks.new_unit(model.size, len(job["boundary"]))
+        self._unit = unit = callbacks.new_unit(model.size, len(job["boundary"]), len(job["readings"]))
         unit.values = unit.begun = self._charged
         unit.kernel = kernel_address(model.kernel_for(self._charged))
         for field, name in callbacks.API.items():
             unit[field] = c_address(getattr(api.exchange.api, name))
         unit.at_inlet, unit.at_boundary = model.references(callbacks.INLET), model.references(job["boundary"])
-        unit.at_totals, unit.at_readings = model.references(callbacks.TOTALS), model.references(READINGS)
+        unit.at_totals, unit.at_readings = (
+            model.references(callbacks.TOTALS),
+            model.references(job["readings"]),
+        )
         unit.at_status = model.by_name["status"].reference
-        unit.trickle, unit.driest, unit.slack = _TRICKLE * job["air_flow"], job["starts"]["w_set"], UNMET
+        unit.trickle, unit.driest, unit.slack = _TRICKLE * job["air_flow"], job["driest"], UNMET
 
     def register(self, state: Any, guarded: Callable[[Hook], Hook]) -> None:
         runtime = self._api.runtime
@@ -70,9 +73,10 @@ class _Coupling:
             return checked([exchange.get_ems_global_handle(state, self._names.erl + name) for name in names])
 
         unit.of_boundary = erl(*self._job["boundary"])
-        unit.of_flows, unit.of_readings = erl(*FLOWS), erl(*READINGS)
+        unit.of_flows, unit.of_readings = erl(*FLOWS), erl(*self._job["readings"])
         unit.of_max_flow, unit.of_w_set, unit.of_working = erl("MostFlow", "w_set", "Working")
         unit.of_fresh, unit.of_inlet_w, unit.of_node_flow = erl("Fresh", "InW", "NodeFlow")
+        (unit.of_air_factor,) = erl("AirFactor")
         if self._job["at_intake"]:
             unit.of_inlet, unit.of_outlet[:2] = erl("InT", "InW", "LastFlow"), erl("OutT", "OutW")
         else:
@@ -107,6 +111,7 @@ class _Coupling:
             "first_failure": failure and str(failure),
             "air_kg": float(unit.air),
             "humid_air_kg": float(unit.humid_air),
+            "air_enthalpy_kWh": float(unit.air_enthalpy) / KWH,
         }
 
 

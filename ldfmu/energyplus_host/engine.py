@@ -37,6 +37,7 @@ def dotted(version: Version) -> str:
 @dataclass(frozen=True)
 class Engine:
     folder: Path  # holds the executable, or the library and the package pyenergyplus, or all three
+    by_executable: bool = False  # a Python plugin's interpreter cannot start within another one
 
     @property
     def has_api(self) -> bool:
@@ -95,7 +96,7 @@ class Engine:
     @contextlib.contextmanager
     def _process(self, arguments: Sequence[str], coupled: bool = False, **options: Any) -> Iterator[Any]:
         command = [str(self.folder / _EXECUTABLE)]
-        if self.has_api:
+        if self.has_api and not self.by_executable:
             mode = "coupled" if coupled else "plain"
             command = [sys.executable, "-P", "-m", "ldfmu.energyplus_host.child", str(self.folder), mode]
             options["env"] = child_environment()

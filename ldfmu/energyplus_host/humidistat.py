@@ -1,7 +1,8 @@
-"""The limits on the zones' humidity that a unit is to hold."""
+"""The limits on the zones' humidity that a unit is to hold, and those by which a building is judged."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ldfmu.energyplus_host.model import Model, fold
 from ldfmu.errors import InputError
@@ -9,6 +10,8 @@ from ldfmu.tables.numerals import parse_number
 
 OWN = "model"  # the choice of the model's own humidistats
 Limit = float | str  # a relative humidity [%], or the name of a schedule of one
+SCHEDULE = "Schedule Value"  # the output variable
+HUMID = 60.0  # % of relative humidity: the limit where nobody has given one
 _LOWEST, _HIGHEST = 20.0, 95.0
 _SCHEDULE_FIELDS = [
     f"{way}_{kind}setpoint_schedule_name"
@@ -34,13 +37,14 @@ def parse_humidistat(written: float | str | None) -> Limit | None:
     return percent
 
 
-def own_limits(model: Model, zones: Sequence[str]) -> dict[str, str]:
+def own_limits(model: Model, zones: Sequence[str], *, single: bool = True) -> dict[str, str]:
     """Return the schedule of the maximum humidity in each zone that has a humidistat.
 
-    One with a single schedule holds the zone at that humidity, from both sides.
+    One with a single schedule holds the zone at that humidity from both sides, and counts only with `single`.
     """
+    fields = _SCHEDULE_FIELDS if single else _SCHEDULE_FIELDS[:2]
     schedules = {
-        fold(entry.zone_name): next(filter(None, map(entry.data.get, _SCHEDULE_FIELDS)), "")
+        fold(entry.zone_name): next(filter(None, map(entry.data.get, fields)), "")
         for entry in model.all("ZoneControl:Humidistat")
     }
     return {zone: schedules[fold(zone)] for zone in zones if schedules.get(fold(zone))}
@@ -60,6 +64,24 @@ def zone_limits(model: Model, loop: str, zones: Sequence[str], humidistat: Limit
                 f"EnergyPlus cannot put a sensor on {name!r}, for its brackets or signs; rename it"
             )
     return limits
+
+
+class Judged(NamedTuple):
+    """The limits by which a building's humid hours are counted."""
+
+    limits: dict[str, Limit]  # by zone served
+    source: str  # "humidistat" for the option's percentage, "model" for its own humidistats, or "default"
+
+
+def judged_limits(model: Model, zones: Sequence[str], humidistat: Limit | None, *, dries: bool) -> Judged:
+    """Return the limit that was asked for, or else the model's own, or HUMID in a zone that has neither.
+
+    A humidistat with a single schedule may be there only to humidify. It counts if the model `dries`.
+    """
+    if isinstance(humidistat, float):
+        return Judged(dict.fromkeys(zones, humidistat), "humidistat")
+    own = own_limits(model, zones, single=dries or humidistat == OWN)
+    return Judged({zone: own.get(zone, HUMID) for zone in zones}, OWN if own else "default")
 
 
 def can_be_sensed(name: str) -> bool:

@@ -1,18 +1,18 @@
-"""Which air loops can take a unit, where in each it goes, and the edits that put it there."""
+"""Which air loops can take a unit, and where in each it goes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ldfmu.energyplus_host.model import Model, fold
-from ldfmu.energyplus_host.names import DESICCANT, Names
+from ldfmu.energyplus_host.names import DESICCANT
 
 POSITIONS = ("outdoor", "supply")
 OUTDOOR_SYSTEM, MIXER = "AirLoopHVAC:OutdoorAirSystem", "OutdoorAir:Mixer"
 CENTRAL = "AirLoopHVAC:DedicatedOutdoorAirSystem"
 LIST_SLOTS = 9  # of an outdoor-air equipment list
-_COIL = "Coil:UserDefined"
 _CONTAMINANTS = "ZoneAirContaminantBalance"
+_WITHOUT_CONTAMINANTS = f"take the {_CONTAMINANTS} out of the model, and use --position supply"
 # The fields for the nodes of a component's outdoor air, by the end that they have: inlet or outlet.
 _NODE_FIELDS = (
     *(f"{stream}air_{{}}_node_name" for stream in ("", "supply_", "primary_", "process_", "regeneration_")),
@@ -63,6 +63,7 @@ class InsertionPoint:
     recovery_exhaust: str = ""  # the node of the exhaust air for heat recovery upstream
     economizer: bool = False
     relief: str = ""  # the node of the air that leaves the loop, after any heat recovery
+    stream: tuple[Component, ...] = ()  # all that the outdoor air passes in a list, as far as the mixer
 
     @property
     def precedes_a_coil(self) -> bool:
@@ -120,24 +121,51 @@ def insertion_points(model: Model, name: str) -> dict[str, InsertionPoint]:
             design_flows=(DesignFlow(Component("AirLoopHVAC", loop.name), "Design Supply Air Flow Rate"),),
             relief=points["outdoor"].relief if points else "",
         )
+        if "outdoor" not in points and _is_outdoors(model, points["supply"].inlet):
+            points = {"outdoor": replace(points["supply"], position="outdoor")} | points
     if not points:
         raise model.error(f"the first branch of {loop.name!r} has no fan or coil for the unit to precede")
     return points
 
 
-def choose_point(model: Model, points: Mapping[str, InsertionPoint], position: str | None) -> InsertionPoint:
+def choose_point(
+    model: Model,
+    points: Mapping[str, InsertionPoint],
+    position: str | None,
+    *,
+    takes_outdoor_air: bool = True,
+) -> InsertionPoint:
+    """Return the point at a position, or by default the better one. A refusal advises only what can work."""
     best = next(iter(points.values()))
     position = position or best.position
     if position not in points:
         lack = "no outdoor-air system" if position == "outdoor" else "no fan or coil on a supply branch"
-        raise model.error(f"the air loop {best.loop!r} has {lack}; use --position {best.position}")
-    switches = (fold(value) for entry in model.all(_CONTAMINANTS) for value in entry.data.values())
-    if position == "supply" and b"YES" in switches:
+        advice = f"use --position {best.position}" if can_take(model, best) else _WITHOUT_CONTAMINANTS
+        raise model.error(f"the air loop {best.loop!r} has {lack}; {advice}")
+    if not can_take(model, points[position]):
+        other = can_take(model, best) and takes_outdoor_air
+        advice = "use --position outdoor if the loop takes outdoor air, or else " * other
         raise model.error(
-            f"it has a {_CONTAMINANTS}, and on the supply branch a Coil:UserDefined would drop the return "
-            "air's contaminants; use --position outdoor"
+            f"it has a {_CONTAMINANTS}, and on the supply branch of {best.loop!r} a Coil:UserDefined would "
+            f"drop the air's contaminants; {advice}{_WITHOUT_CONTAMINANTS}"
         )
     return points[position]
+
+
+def can_take(model: Model, point: InsertionPoint) -> bool:
+    """Tell whether a unit at this point would leave the model's contaminants as they are."""
+    switches = (fold(value) for entry in model.all(_CONTAMINANTS) for value in entry.data.values())
+    return point.mounting != "branch" or b"YES" not in switches
+
+
+def _is_outdoors(model: Model, node: str) -> bool:
+    """Tell whether a node holds outdoor air."""
+    names = [entry.name for entry in model.all("OutdoorAir:Node")]
+    for entry in model.all("OutdoorAir:NodeList"):
+        for name in (each.node_or_nodelist_name for each in entry.nodes):
+            listed = model.document["NodeList"].get(str(name))
+            names += [each.node_name for each in listed.nodes] if listed else [name]
+    return fold(node) in map(fold, names)
 
 
 def after_outdoor_system(model: Model, loop: str) -> tuple[Any, int]:
@@ -211,6 +239,7 @@ def _in_list(
         equipment_list=system.outdoor_air_equipment_list_name,
         recovery_exhaust=_recovery_exhaust(model, upstream[:first]),
         relief=_relief_after(model, end.relief, listed),
+        stream=(*upstream, end.component),
     )
 
 
@@ -296,80 +325,4 @@ def _minimum_outdoor_flows(model: Model, loops: Sequence[str]) -> tuple[DesignFl
     return tuple(
         DesignFlow(Component("Controller:OutdoorAir", each.name), "Minimum Outdoor Air Flow Rate")
         for each in controllers
-    )
-
-
-class Nodes(NamedTuple):
-    """The nodes of the helper objects that the unit's templates write. One that is not needed is ""."""
-
-    marker_outlet: str = ""
-    sensor_inlet: str = ""
-    sensor_outlet: str = ""
-
-
-def slots_needed(point: InsertionPoint, *, marker: bool) -> int:
-    return 1 + marker + 2 * point.economizer
-
-
-def rewire_air(model: Model, point: InsertionPoint, names: Names, *, marker: bool) -> Nodes:
-    """List the unit, and make what took the air there take it from the unit.
-
-    `marker` adds an idle cooling coil, without which EnergyPlus ignores the precooling of a Sizing:System.
-    """
-    if point.mounting == "intake":
-        return Nodes()
-    if point.mounting == "branch":
-        _insert_on_branch(model, point, names)
-        return Nodes()
-    listed = listed_components(model, point.equipment_list)
-    if len(listed) + slots_needed(point, marker=marker) > LIST_SLOTS:
-        raise model.error(f"the equipment list {point.equipment_list!r} is full; use --position supply")
-    added, outlet = [Component(_COIL, names.coil)], names.outlet
-    if point.mounting == "central_list":  # which refuses a Coil:UserDefined, but not one inside a unit
-        added = [Component("AirLoopHVAC:UnitarySystem", f"{names.coil} Casing")]
-    if marker:
-        added.append(Component("CoilSystem:Cooling:DX", f"{names.coil} Sizing Marker"))
-        outlet = f"{names.coil} Sizing Marker Node"
-    _redirect(model, point.inlet, outlet)
-    index = listed.index(point.before) if point.before in listed else len(listed)
-    listed[index:index] = added
-    nodes = Nodes(marker_outlet=outlet if marker else "")
-    if point.economizer:
-        index = next(i for i, component in enumerate(listed) if fold(component.kind) == fold(MIXER))
-        mixer, sensor = entry_of(model, listed[index]), Component(_COIL, f"{names.coil} Economizer Sensor")
-        nodes = nodes._replace(
-            sensor_inlet=mixer.outdoor_air_stream_node_name, sensor_outlet=f"{sensor.name} Node"
-        )
-        mixer.outdoor_air_stream_node_name = nodes.sensor_outlet
-        listed[index : index + 1] = [sensor, listed[index], sensor]
-    _write_list(model, point.equipment_list, listed)
-    return nodes
-
-
-def _write_list(model: Model, name: str, listed: Sequence[Component]) -> None:
-    entry = model.named(f"{OUTDOOR_SYSTEM}:EquipmentList", name)
-    for number, component in enumerate(listed, start=1):
-        entry[f"component_{number}_object_type"], entry[f"component_{number}_name"] = component
-
-
-def _redirect(model: Model, old: str, new: str) -> None:
-    """Rename an air inlet. Only the next component, its parts and its controls call a node an inlet."""
-    for entry in model.document.all_objects:
-        for field, value in list(entry.data.items()):
-            is_inlet = "inlet_node" in field or field == "outdoor_air_stream_node_name"
-            is_air = entry.obj_type != "AirLoopHVAC" and "condenser" not in field
-            if is_inlet and is_air and fold(value) == fold(old):
-                entry[field] = new
-
-
-def _insert_on_branch(model: Model, point: InsertionPoint, names: Names) -> None:
-    branch, index = after_outdoor_system(model, point.loop)
-    _redirect(model, point.inlet, names.outlet)
-    branch.components[index].component_inlet_node_name = names.outlet
-    branch.components.insert(
-        index,
-        component_object_type=_COIL,
-        component_name=names.coil,
-        component_inlet_node_name=point.inlet,
-        component_outlet_node_name=names.outlet,
     )

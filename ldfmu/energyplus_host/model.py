@@ -43,7 +43,8 @@ class Model:
         data_files: Mapping[str, Path] | None = None,
         plugin_files: Mapping[str, Path] | None = None,
     ) -> None:
-        self.path, self._additions = path, ""
+        self.path, self.text, self._additions = path, text, ""
+        self.added_files: dict[str, str] = {}  # the text of each file that an added object names
         self.version = version
         self.document = _parsed(path, text, version)
         self._data_files, self._plugin_files = data_files or {}, plugin_files or {}
@@ -59,6 +60,10 @@ class Model:
         if found is None:
             raise self.error(f"it refers to the {kind} {name!r}, which it does not hold")
         return found
+
+    def holds(self, kind: object, name: object) -> bool:
+        """Tell whether there is an object of this type and name, in any letter case."""
+        return any(fold(own) == fold(kind) and self.document[own].get(str(name)) for own in self.document)
 
     def find(self, kind: str, field: str, name: object) -> Any:
         """Return the first object of a type whose field holds `name`, or None."""
@@ -91,6 +96,12 @@ class Model:
             self.document.add("RunPeriod", "Whole year", dates)
             changes.append("adds a RunPeriod for the whole year")
         return changes
+
+    @property
+    def steps_per_hour(self) -> int:
+        """Return the number of zone time steps in an hour, as EnergyPlus rounds it to divide 60."""
+        given = next((int(each.number_of_timesteps_per_hour or 6) for each in self.all("Timestep")), 4)
+        return min((steps for steps in range(1, 61) if not 60 % steps), key=lambda steps: abs(steps - given))
 
     def keep_run_period(self, index: int) -> None:
         periods = self.all("RunPeriod")
@@ -141,6 +152,7 @@ class Model:
         files: dict[Path, bytes | str] = {
             folder / copy: source.read_bytes() for copy, source in sources.items()
         }
+        files |= {folder / added: text for added, text in self.added_files.items()}
         return files | {folder / name: idfkit.write_idf(self.document) + self._additions}
 
 

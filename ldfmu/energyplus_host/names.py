@@ -13,6 +13,7 @@ class Names(NamedTuple):
 
     number: int = 1
     kind: str = DESICCANT
+    prefix: str = "LD"  # see erl.free_prefix
 
     @property
     def coil(self) -> str:
@@ -22,7 +23,7 @@ class Names(NamedTuple):
     @property
     def erl(self) -> str:
         """Begins the name of each Erl variable and program."""
-        return "LD_" if self.number == 1 else f"LD{self.number}_"
+        return f"{self.prefix}_" if self.number == 1 else f"{self.prefix}{self.number}_"
 
     @property
     def outlet(self) -> str:
@@ -56,6 +57,17 @@ FLOWS = {
 }
 YARDSTICK_FLOWS = FLOWS | {"Q_heat": Flow("E_heat", "Reheat"), "Q_cool": Flow("E_cool", "Cooling")}
 
+# Of the parts round a unit or a baseline.
+EXTRA_FLOWS = {
+    "Q_precool": Flow("E_precool", "Precooling"),
+    "Q_heating": Flow("E_heating", "Air Heating"),
+    "Q_top_up": Flow("E_top_up", "Wheel Heater"),
+    "evaporated": Flow("M_evaporated", "Cooler Water", "Mass"),
+    "P_air_way": Flow("E_air_way", "Air Way Electricity"),
+}
+# What Erl counts for an imported FMU, by the keys of RECORD, with the ends of the output variables' names.
+TALLIES = {"air_kg": "Air Mass", "humid_air_kg": "Humid Air Mass", "unmet_hours": "Unmet Time"}
+
 
 class Meter(NamedTuple):
     label: str  # ends the name of its output variable
@@ -65,16 +77,18 @@ class Meter(NamedTuple):
 
 METERS = {
     "fans_and_pumps": Meter("Electricity Energy", "Electricity", "Cooling"),
+    "air_way": Meter("Air Way Electricity Energy", "Electricity", "Cooling"),
     "fuel": Meter("Boiler Fuel Energy", "NaturalGas", "Heating"),
     "electricity": Meter("Heating Electricity Energy", "Electricity", "Heating"),
     "district_heat": Meter("District Heat Energy", "DistrictHeatingWater", "Heating"),
     "chiller": Meter("Chiller Electricity Energy", "Electricity", "Cooling"),
     "tower": Meter("Tower Electricity Energy", "Electricity", "HeatRejection"),
 }
-# Outputs of the unit, with their labels and EnergyPlus's units.
+# Outputs of the unit, with their labels and EnergyPlus's units. Only a machine with tanks has the last.
 READINGS = {
     "x_dehumidifier": ("Dehumidifier Salt Fraction", ""),
     "crystallisation_margin": ("Crystallisation Margin", "deltaC"),
+    "state_of_charge": ("State of Charge", ""),
 }
 
 

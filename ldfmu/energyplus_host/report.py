@@ -7,20 +7,19 @@ import numpy as np
 
 from ldfmu.case.settings import COLLECTOR
 from ldfmu.energyplus_host.planning import Plan
-from ldfmu.energyplus_host.results import HUMID, Run
-from ldfmu.energyplus_host.verdict import verdict_of
+from ldfmu.energyplus_host.results import Run
+from ldfmu.energyplus_host.verdict import limit_words, rival_words, verdict_of
 from ldfmu.report import plotting
 from ldfmu.report.page import page
 from ldfmu.report.plotting import BLUE, GREY, ORANGE, RED, TEAL, Figure, axis, figure, line_trace
 from ldfmu.units.shown import Units
 from ldfmu.weather import Weather
 
-TITLES = {"as_is": "As it is", "yardstick": "Yardstick", "desiccant": "Desiccant"}
+TITLES = {"as_is": "As it is", "yardstick": "Baseline", "desiccant": "Desiccant"}
 _COLOURS = {"as_is": GREY, "yardstick": ORANGE, "desiccant": BLUE}
 _END_USES = {"Other": "#c5ccd4", "Fans and pumps": TEAL, "Cooling": BLUE, "Heating": ORANGE}
 _NOT_IN_A_BUILDING = (
     "coil",
-    "coil_dp",
     "solar_area",
     "capital_solar",
     "yardstick_dry_dp",
@@ -36,7 +35,7 @@ def _end_use_chart(compared: Mapping[str, Any], units: Units) -> Figure:
     return plotting.stacked_bars(TITLES.values(), parts, axis(f"Energy bought [{units.symbol('energy')}]"))
 
 
-def _humidity_chart(runs: Mapping[str, Run]) -> Figure:
+def _humidity_chart(runs: Mapping[str, Run], limit: float) -> Figure:
     """Return the duration curve of each hour's most humid zone: among the occupied ones, if any ever is."""
     traces, longest = [], 1
     for name, run in runs.items():
@@ -49,7 +48,7 @@ def _humidity_chart(runs: Mapping[str, Run]) -> Figure:
         hours = np.unique(np.linspace(0, len(ordered) - 1, 300).astype(int))
         traces.append(line_trace(TITLES[name], hours + 1, ordered[hours], _COLOURS[name], 2.5))
         longest = max(longest, len(ordered))
-    traces.append(line_trace("", [0, longest], [HUMID, HUMID], RED, 1, "dash", showlegend=False))
+    traces.append(line_trace("", [0, longest], [limit, limit], RED, 1, "dash", showlegend=False))
     return figure(traces, axis("Hours at or above", tickformat=","), axis("Relative humidity [%]"))
 
 
@@ -60,13 +59,16 @@ def report_html(
     units = Units(case.chosen("report_units"))
     figures = {"uses": _end_use_chart(summary["compared"], units)}
     if summary["zones"]:
-        figures["humidity"] = _humidity_chart(runs)
+        figures["humidity"] = _humidity_chart(runs, summary["humidity_limit_rh"])
+    unused = [*_NOT_IN_A_BUILDING, *COLLECTOR, *["coil_dp"] * ("precool_T" not in case.given)]
     return page(
         "building.html.jinja",
         case,
         summary,
         figures,
-        unused=(*_NOT_IN_A_BUILDING, *COLLECTOR),
+        unused=unused,
+        limit=limit_words(summary),
+        rival=rival_words(summary),
         verdict=verdict_of(summary),
         plans=plans,
         runs=runs,

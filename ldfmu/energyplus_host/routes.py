@@ -1,83 +1,43 @@
-"""The two routes: running three buildings through the API, or writing one that imports FMUs."""
+"""Writing and running the three buildings, with the unit stepped through the API or imported as an FMU."""
 
 import dataclasses
 import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ldfmu.case.writing import case_text
-from ldfmu.energyplus_host import coil_sizing, verdict
+from ldfmu.core.jit import Array
+from ldfmu.energyplus_host import charging, checks, coil_sizing
 from ldfmu.energyplus_host.coil_sizing import Resizing
-from ldfmu.energyplus_host.comparison import DRIVERS, compare
-from ldfmu.energyplus_host.engine import MODEL, WEATHER, Task, run_together
-from ldfmu.energyplus_host.intake import Source
+from ldfmu.energyplus_host.engine import MODEL, Task, run_together
+from ldfmu.energyplus_host.humidistat import Judged
+from ldfmu.energyplus_host.job import CHANGES, SIZED_CASE, Job
 from ldfmu.energyplus_host.model import Model
-from ldfmu.energyplus_host.names import JOB, RECORD
-from ldfmu.energyplus_host.objects import Driver, add_unit, boundary_of, has_own_supply_T
+from ldfmu.energyplus_host.names import JOB
+from ldfmu.energyplus_host.objects import add_unit, boundary_of, has_own_supply_T, readings_of
+from ldfmu.energyplus_host.periods import times_through
 from ldfmu.energyplus_host.planning import Plan
-from ldfmu.energyplus_host.results import Run, read_run, request_results, unit_results, without_units
+from ldfmu.energyplus_host.replacement import take_out
+from ldfmu.energyplus_host.results import Run, joined, read_run, request_results
+from ldfmu.energyplus_host.sources import Driver
+from ldfmu.energyplus_host.summary import Finished, summarise, summary_head
 from ldfmu.energyplus_host.survey import Survey
 from ldfmu.errors import InputError
 from ldfmu.export.native.fmi1_unit import fmi1_unit
 from ldfmu.export.native.toolchain import own_platform, toolchain_for
-from ldfmu.io.files import is_one_of, write_files
+from ldfmu.io.files import is_one_of
 from ldfmu.io.output import json_text
 from ldfmu.progress import log
+from ldfmu.study.charging import is_planned
 from ldfmu.weather import Weather
 
-CHANGES = "changes.txt"
-_SIZED_CASE = "sized_case"
 _FOLDERS = {"as_is": "before", "yardstick": "yardstick", "desiccant": "after"}
+_KEPT_FULL = "tanks-full"  # the folder of the run from which the charging is planned
 _TO_COMPARE = {"as_is": "in-as-is.idf", "yardstick": "in-yardstick.idf"}  # beside the model with FMUs
-Result = TypeVar("Result")
 Files = dict[Path, bytes | str]
-
-
-@dataclass(frozen=True)
-class Job:
-    """The user's files, read once, and where the results go."""
-
-    source: Source
-    weather_text: str
-    out: Path
-    others: list[Path]  # the weather and case files, which may be those of an earlier run
-    changes: list[str]  # to the copy
-    notes: list[str]  # the cautions so far
-
-    def model(self) -> Model:
-        """Return a fresh copy of the model to edit, which runs through the weather."""
-        model = self.source.model()
-        model.use_weather()
-        return model
-
-    def write(self, files: Mapping[Path, bytes | str], folder: Path | None = None) -> None:
-        """Write the files, and the weather into `folder`."""
-        files = {**files, folder / WEATHER: self.weather_text} if folder and self.weather_text else files
-        # The weather and the case of an earlier run are already where this one needs them.
-        reusable = (path for path in files if path.name == WEATHER or path.name.startswith(_SIZED_CASE))
-        reused = {path for path in reusable if is_one_of(path, self.others)}
-        inputs = [*self.source.inputs, *self.others]
-        write_files({path: files[path] for path in files if path not in reused}, inputs=inputs)
-
-
-def for_each_loop(
-    loops: Sequence[str], work: Callable[[str], Result], notes: list[str], *, lenient: bool
-) -> dict[str, Result]:
-    """Return `work`'s result for each loop. If `lenient`, a refused loop is only noted, unless all are."""
-    results, refusals = {}, {}
-    for name in loops:
-        try:
-            results[name] = work(name)
-        except InputError as error:
-            if not lenient:
-                raise
-            refusals[name] = error
-    if not results:
-        raise next(iter(refusals.values()))
-    notes += [f"{name!r} gets no unit: {error}." for name, error in refusals.items()]
-    return results
 
 
 def fmu_platforms() -> list[str]:
@@ -94,177 +54,172 @@ def fmu_platforms() -> list[str]:
     return platforms
 
 
-def _zones(plans: Sequence[Plan]) -> list[str]:
-    return list(dict.fromkeys(zone for plan in plans for zone in plan.zones))
+@dataclass
+class Buildings:
+    """The building "as_is", with the "yardstick" and with the "desiccant", on one route."""
 
+    job: Job
+    plans: Sequence[Plan]
+    survey: Survey
+    year: Weather
+    judged: Judged
+    platforms: Sequence[str]  # of the FMUs. With none, the route is api.
+    charges: list[Array] = field(default_factory=list)  # for each unit, once they are planned
+    resized: dict[str, list[Resizing]] = field(default_factory=dict)  # by building, once its model is made
+    years: dict[Path, int | None] = field(default_factory=dict)  # `times_through` of the model in each folder
 
-def _add_units(model: Model, plans: Sequence[Plan], survey: Survey, driver: Driver) -> list[Resizing]:
-    """Add each plan's unit to the model, and return what became of its cooling coils."""
-    treat = coil_sizing.by_yardstick if driver == "yardstick" else coil_sizing.by_desiccant
-    resized = [coil_sizing.resize_coils(model, plan, survey, treat) for plan in plans]
-    for plan, resizing in zip(plans, resized, strict=True):
-        add_unit(model, plan, driver, marker=resizing.marker)
-    return resized
+    @property
+    def route(self) -> Driver:
+        return "fmu" if self.platforms else "api"
 
+    @cached_property
+    def plant_loops(self) -> list[checks.PlantLoop]:
+        return checks.checked_loops(self.job.model())
 
-def _summary_head(route: str, plans: Sequence[Plan], resized: Sequence[Resizing]) -> dict[str, Any]:
-    units = [
-        {
-            "air_loop": plan.point.loop,
-            "position": plan.point.position,
-            "place": plan.point.description,
-            "name": plan.names.coil,
-            "zones": plan.zones,
-            "design_air_flow_kg_s": plan.case["air_in_m_flow"],
-            "coil_sizing": resizing.note,
+    @cached_property
+    def periods(self) -> list[int | None]:
+        """Return the run period of each model that is run, or None for one model with all of them.
+
+        EnergyPlus counts a later period's warm-up against an FMU's stop time, frees it too soon and crashes.
+        """
+        return list(range(len(self.job.model().all("RunPeriod")))) if self.platforms else [None]
+
+    @cached_property
+    def fmus(self) -> dict[str, bytes]:
+        """Return each unit's FMU by its file name, on the route that has them."""
+        return {
+            plan.names.file(plan.case.system.unit.name, ".fmu"): fmi1_unit(
+                plan.case.system.unit,
+                plan.machine.starts,
+                self.platforms,
+                boundary_of(plan),
+                own_supply_T=has_own_supply_T(plan),
+            )
+            for plan in (self.plans if self.platforms else ())
         }
-        for plan, resizing in zip(plans, resized, strict=True)
-    ]
-    return {
-        "route": route,
-        "air_loop": ", ".join(plan.point.loop for plan in plans),
-        "position": ", ".join(dict.fromkeys(plan.point.position for plan in plans)),
-        "zones": _zones(plans),
-        "design_air_flow_kg_s": sum(plan.case["air_in_m_flow"] for plan in plans),
-        "units": units,
-    }
 
+    def model(self, building: str, period: int | None = None) -> Model:
+        """Return one of the three buildings, for one run period or for all."""
+        model, plans = self.job.model(), self.plans
+        if period is not None:
+            model.keep_run_period(period)
+        request_results(model, self.judged.limits)
+        checks.request_balances(model, self.plant_loops)
+        if building == "as_is":
+            return model
+        ours = building == "desiccant"
+        replaced = list(dict.fromkeys(each for plan in plans for each in plan.replaced))
+        take_out(model, replaced, plans[0].names.erl)
+        treat = coil_sizing.by_desiccant if ours else coil_sizing.by_yardstick
+        self.resized[building] = [coil_sizing.resize_coils(model, plan, self.survey, treat) for plan in plans]
+        for index, (plan, resizing) in enumerate(zip(plans, self.resized[building], strict=True)):
+            charge = self.charges[index] if ours and self.charges else None
+            add_unit(model, plan, self.route if ours else "yardstick", marker=resizing.marker, charge=charge)
+        if ours and is_planned(plans[0].case) and not self.charges:
+            charging.request_duty(model, plans)
+        return model
 
-def _records(job: Job, plans: Sequence[Plan]) -> Files:
-    """Return the files that record each unit's sizes and the changes to the copy."""
-    files: Files = {
-        job.out / plan.names.file(_SIZED_CASE, ".toml"): case_text(plan.case, with_defaults=False)
-        for plan in plans
-    }
-    return files | {job.out / CHANGES: "".join(f"{change}\n" for change in job.changes or ["None."])}
+    def write(self, building: str, name: str) -> list[Task]:
+        """Write a building into the folder of this name, and each further run period's model beside it."""
+        ours, tasks = building == "desiccant", []
+        words = {"as_is": "without the unit", "yardstick": f"with {self.plans[0].yardstick.words}"}
+        for period in self.periods:
+            folder = self.job.out / (f"{name}-{period + 1}" if period else name)
+            model = self.model(building, period)
+            self.years[folder], files = times_through(model), model.files(folder)
+            if ours and self.platforms:
+                files |= {folder / file: unit for file, unit in self.fmus.items()}
+            elif ours:
+                files[folder / JOB] = json.dumps(list(map(_coupling_job, self.plans)), indent=2)
+            self.job.write(files, folder)
+            what = f"{self.job.source.path} {words.get(building, 'with the unit')}"
+            tasks.append(Task(folder, what, coupled=ours and not self.platforms))
+        return tasks
 
+    def read(self, building: str, tasks: Sequence[Task]) -> Run:
+        limits = self.judged.limits
+        run = joined([read_run(task.folder, limits, limits, self.years[task.folder]) for task in tasks])
+        unreported = sum(resizing.unreported for resizing in self.resized.get(building, ()))
+        return dataclasses.replace(run, coil_capacity=run.coil_capacity - unreported)
 
-def write_for_fmu(job: Job, plans: Sequence[Plan], survey: Survey, platforms: list[str]) -> dict[str, Any]:
-    """Write the FMUs and a model that imports them for each run period, and return the summary.
+    def plan_charging(self, alongside: Sequence[Task]) -> None:
+        """Run the building with its tanks kept full, beside other runs, and plan the charging from that."""
+        log.warning("Running the building with full tanks, to plan the charging from.")
+        tasks = self.write("desiccant", _KEPT_FULL)
+        run_together(self.job.source.engine, [*tasks, *alongside])
+        run, folders = self.read("desiccant", tasks), [task.folder for task in tasks]
+        self.charges = [charging.planned_charge(plan, run, folders, self.year) for plan in self.plans]
 
-    EnergyPlus counts a later run period's warm-up against an FMU's stop time, frees it too soon and crashes.
-    """
-    count = len(job.model().all("RunPeriod"))
-    names = [MODEL, *(f"in-{number}.idf" for number in range(2, count + 1))]
-    if count > 1:
-        job.notes.append(
-            "EnergyPlus can step an FMU through one run period only, so each has a model of its own."
-        )
-    files = _records(job, plans)
-    for index, name in enumerate(names):
-        model = job.model()
-        model.keep_run_period(index)
-        request_results(model, _zones(plans))
-        resized = _add_units(model, plans, survey, "fmu")
-        files |= model.files(job.out, name)
-    for name, file in _TO_COMPARE.items():
-        model = job.model()
-        request_results(model, _zones(plans))
-        if name in DRIVERS:
-            _add_units(model, plans, survey, DRIVERS[name])
-        files |= model.files(job.out, file)
-    for plan in plans:
-        unit = plan.case.system.unit
-        files[job.out / plan.names.file(unit.name, ".fmu")] = fmi1_unit(
-            unit, plan.case.starts, platforms, boundary_of(plan), own_supply_T=has_own_supply_T(plan)
-        )
-    job.write(files, job.out)
-    for note in job.notes:
-        log.warning("%s", note)
-    return _summary_head("fmu", plans, resized) | {
-        "models": names,
-        "platforms": platforms,
-        "models_to_compare": dict(_TO_COMPARE),
-        "cautions": job.notes,
-        "changes": job.changes,
-    }
+    def write_for_executable(self) -> dict[str, Any]:
+        """Write the FMUs and the three buildings into one folder, and return its keys of the summary."""
+        out, files = self.job.out, Files()
+        names = [f"in-{period + 1}.idf" if period else MODEL for period in self.periods]
+        for period, name in zip(self.periods, names, strict=True):
+            files |= self.model("desiccant", period).files(out, name)
+        for building, name in _TO_COMPARE.items():
+            files |= self.model(building).files(out, name)
+        self.job.write(files | {out / file: unit for file, unit in self.fmus.items()}, out)
+        return {"models": names, "platforms": list(self.platforms), "models_to_compare": dict(_TO_COMPARE)}
 
 
 def _coupling_job(plan: Plan) -> dict[str, Any]:
     return {
         "number": plan.names.number,
+        "prefix": plan.names.prefix,
         "system": plan.case.system_name,
-        "starts": plan.case.starts | {"w_set": plan.case["w_set"]},
+        "starts": plan.machine.starts | {"w_set": plan.case["w_set"]},
+        "driest": plan.driest,
         "air_flow": min(plan.air_flow, plan.case["air_in_m_flow"]),
         "boundary": boundary_of(plan),
+        "readings": list(readings_of(plan)),
         "at_intake": plan.point.mounting == "intake",
     }
 
 
-def run_and_compare(job: Job, plans: Sequence[Plan], survey: Survey, year: Weather) -> dict[str, Any]:
-    from ldfmu.energyplus_host.report import report_html
-
-    folders, zones = {name: job.out / folder for name, folder in _FOLDERS.items()}, _zones(plans)
-    models = {name: job.model() for name in folders}
-    for model in models.values():
-        request_results(model, zones)
-    resized = {name: _add_units(models[name], plans, survey, driver) for name, driver in DRIVERS.items()}
-    for name, model in models.items():
-        job.write(model.files(folders[name]), folders[name])
-    job.write(
-        {
-            folders["desiccant"] / JOB: json.dumps(list(map(_coupling_job, plans)), indent=2),
-            **_records(job, plans),
-        }
-    )
-    for stale in ("summary.json", "report.html"):  # they would not belong to these runs
+def _write_records(job: Job, plans: Sequence[Plan]) -> None:
+    """Write each unit's sizes and the changes to the copy, and delete what would not belong to them."""
+    files: Files = {
+        job.out / plan.names.file(SIZED_CASE, ".toml"): case_text(plan.case, with_defaults=False)
+        for plan in plans
+    }
+    job.write(files | {job.out / CHANGES: "".join(f"{change}\n" for change in job.changes or ["None."])})
+    for stale in ("summary.json", "report.html"):
         if not is_one_of(job.out / stale, [*job.source.inputs, *job.others]):
             (job.out / stale).unlink(missing_ok=True)
-    path, rival = job.source.path, plans[0].yardstick.words
-    log.warning("Running the building as it is, with %s, and with the desiccant.", rival)
-    tasks = [
-        Task(folders["as_is"], f"{path} without the unit"),
-        Task(folders["yardstick"], f"{path} with {rival}"),
-        Task(folders["desiccant"], f"{path} with the unit", coupled=True),
-    ]
-    run_together(job.source.engine, tasks)
-    runs = {name: read_run(folder, zones) for name, folder in folders.items()}
-    for name, coils in resized.items():
-        capacity = runs[name].coil_capacity - sum(resizing.unreported for resizing in coils)
-        runs[name] = dataclasses.replace(runs[name], coil_capacity=capacity)
-    summary = _summarise(job, plans, _summary_head("api", plans, resized["desiccant"]), runs, folders)
-    report = report_html(plans, year, summary, runs, path.name)
-    job.write({job.out / "summary.json": json_text(summary), job.out / "report.html": report})
+
+
+def run_and_compare(buildings: Buildings, *, write_only: bool) -> dict[str, Any]:
+    """Run the three buildings, write the report and return the summary. With `write_only`, run none."""
+    job, plans = buildings.job, buildings.plans
+    if len(buildings.periods) > 1:
+        job.notes.append(
+            "EnergyPlus can step an FMU through one run period only, so each has a model of its own."
+        )
+    tasks = {} if write_only else {name: buildings.write(name, _FOLDERS[name]) for name in _TO_COMPARE}
+    waiting = [task for of_building in tasks.values() for task in of_building]
+    _write_records(job, plans)
+    if is_planned(plans[0].case):
+        buildings.plan_charging(waiting)
+        waiting = []
+    of_route = buildings.write_for_executable() if buildings.platforms else {}
+    if write_only:
+        head = summary_head(buildings.route, plans, buildings.resized["desiccant"]) | of_route
+        summary = head | {"cautions": job.notes, "changes": job.changes}
+    else:
+        from ldfmu.energyplus_host.report import report_html
+
+        tasks["desiccant"] = buildings.write("desiccant", _FOLDERS["desiccant"])
+        log.warning(
+            "Running the building as it is, with %s, and with the desiccant.", plans[0].yardstick.words
+        )
+        run_together(job.source.engine, [*waiting, *tasks["desiccant"]])
+        runs = {name: buildings.read(name, of_building) for name, of_building in tasks.items()}
+        folders: Mapping[str, list[Path]] = {name: [task.folder for task in tasks[name]] for name in tasks}
+        finished = Finished(plans, runs, folders, buildings.year, buildings.judged, buildings.plant_loops)
+        head = summary_head(buildings.route, plans, buildings.resized["desiccant"]) | of_route
+        summary = summarise(finished, head, job)
+        report = report_html(plans, buildings.year, summary, runs, job.source.path.name)
+        job.write({job.out / "summary.json": json_text(summary), job.out / "report.html": report})
     for caution in summary["cautions"]:
         log.warning("%s", caution)
     return summary
-
-
-def _summarise(
-    job: Job,
-    plans: Sequence[Plan],
-    head: dict[str, Any],
-    runs: Mapping[str, Run],
-    folders: Mapping[str, Path],
-) -> dict[str, Any]:
-    after, cautions = folders["desiccant"], list(job.notes)
-    records = json.loads((after / RECORD).read_text(encoding="utf-8"))
-    totals = [unit_results(after, plan.names.number) for plan in plans]
-    for plan, unit, own, record in zip(plans, head["units"], totals, records, strict=True):
-        unit |= own | {key: record[key] for key in ("unmet_hours", "failed_steps", "status_hours")}
-        unit["idle"] = verdict.why_idle(plan, own, record)
-        cautions += verdict.unit_cautions(unit, record)
-    for name, what in (("desiccant", "the unit"), ("yardstick", plans[0].yardstick.words)):
-        if len(errors := runs[name].severe_errors) > len(known := runs["as_is"].severe_errors):
-            new = next((error for error in errors if error not in known), errors[-1])
-            cautions.append(
-                f"With {what}, EnergyPlus reports a severe error (see the folder {folders[name].name}): {new}"
-            )
-    bits = sorted({bit for record in records for bit in record["status_hours"]}, key=int)
-    summary = {
-        **head,
-        **{key: sum(own[key] for own in totals) for key in totals[0]},
-        "hours": records[0]["hours"],
-        "unmet_hours": max(record["unmet_hours"] for record in records),
-        "failed_steps": sum(record["failed_steps"] for record in records),
-        "status_hours": {
-            bit: max(record["status_hours"].get(bit, 0.0) for record in records) for bit in bits
-        },
-        "before": without_units(runs["as_is"]),
-        "after": without_units(runs["desiccant"]),
-        "currency": plans[0].case.chosen("currency"),
-        **compare(plans, runs, folders),
-        "changes": job.changes,
-    }
-    cautions += verdict.comparison_cautions(summary, plans[0])
-    return summary | {"verdict": verdict.verdict_of(summary).headline, "cautions": cautions}

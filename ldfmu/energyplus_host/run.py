@@ -9,20 +9,25 @@ from typing import Any
 from ldfmu.baselines.registry import BASELINES
 from ldfmu.case.reading import Case, CaseLike, load_case
 from ldfmu.case.settings import COLLECTOR, window_keys
-from ldfmu.economics.ledger import quotation_key
-from ldfmu.energyplus_host import insertion, planning, routes
-from ldfmu.energyplus_host.humidistat import own_limits, parse_humidistat
+from ldfmu.energyplus_host import design_days as days
+from ldfmu.energyplus_host import insertion, planning, replacement, routes
+from ldfmu.energyplus_host.bills import tariff_notes
+from ldfmu.energyplus_host.humidistat import SCHEDULE, judged_limits, own_limits, parse_humidistat
 from ldfmu.energyplus_host.intake import Source, open_model
+from ldfmu.energyplus_host.job import CHANGES, Job, for_each_loop
 from ldfmu.energyplus_host.model import Model
 from ldfmu.energyplus_host.names import COOLING_SIDE, HOT_SIDE
 from ldfmu.energyplus_host.objects import checked_schedule
+from ldfmu.energyplus_host.periods import times_through
 from ldfmu.energyplus_host.planning import Options, Plan, Points
 from ldfmu.energyplus_host.plant import WaterLoop, find_water_loop
+from ldfmu.energyplus_host.replacement import Dryer
 from ldfmu.energyplus_host.survey import Survey, prepare_survey
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.io.files import Location
 from ldfmu.progress import announce_compiling, log
 from ldfmu.properties import air
+from ldfmu.study.air_way import cooler_of
 from ldfmu.study.charging import is_planned
 from ldfmu.study.transfer_range import one_point_cautions
 from ldfmu.weather import Weather, fixed_formats, read_weather, read_weather_text
@@ -33,7 +38,7 @@ _FAR_AWAY = 3.0  # degrees of latitude or longitude
 _MOST_CHANGES_LOGGED = 5
 # Keys of a case that the building decides, or that nothing here acts on.
 _IGNORED = (
-    *("air_in_T", "air_in_w", "outdoor_T", "outdoor_w", "p", "coil", "coil_dp"),
+    *("air_in_T", "air_in_w", "outdoor_T", "outdoor_w", "p", "coil"),
     *("solar_area", "capital_solar", *COLLECTOR),
     *(*window_keys("schedule"), *window_keys("heat")),
 )
@@ -53,8 +58,11 @@ def energyplus(
     hot_water_loop: str | None = None,
     cooling_water_loop: str | None = None,
     installation: Location | None = None,
+    replace: str | Iterable[str] | None = None,
+    design_days: str = "model",
+    write_only: bool = False,
 ) -> dict[str, Any]:
-    """Put units into a copy of an EnergyPlus model, and compare them with ordinary cooling.
+    """Put units into a copy of an EnergyPlus model, and compare them with ordinary cooling or its own design.
 
     Parameters
     ----------
@@ -69,7 +77,8 @@ def energyplus(
     out : path
         The folder for the copies and the results.
     route : {"api", "fmu"}
-        Run the three buildings and report, or write a folder for the stock executable to run.
+        Step the unit through EnergyPlus's API, or import it as an FMU. The second also leaves a folder that
+        the stock executable runs with no Python.
     position : {"outdoor", "supply"}, optional
         In the outdoor-air stream, which is the default if there is one, or on the supply branch.
     schedule : str, optional
@@ -81,6 +90,13 @@ def energyplus(
         Plant loops of the model that serve the units, in place of the case's sources.
     installation : path, optional
         The folder of an EnergyPlus to use in place of the one that is found.
+    replace : str, or several, optional
+        The model's desiccant wheel, dehumidifier or overcooling coil that the unit stands in for. The verdict
+        is then against the model's own design.
+    design_days : {"model", "weather"}
+        Size the model's equipment for its own design days, or for those of the weather file.
+    write_only : bool
+        On the route "fmu", write the folder and neither run nor report.
 
     Returns
     -------
@@ -95,46 +111,61 @@ def energyplus(
     >>> data = files("pyenergyplus") / "data"
     >>> office = data / "model" / "RefBldgSmallOfficeNew2004_Chicago.idf"
     >>> miami = data / "weather" / "USA_FL_Miami.Intl.AP.722020_TMY3.epw"
-    >>> summary = ldfmu.energyplus(office, miami, "PSZ-AC:1", route="fmu")
+    >>> summary = ldfmu.energyplus(office, miami, "PSZ-AC:1", route="fmu", write_only=True)
     >>> summary["position"], summary["models"]
     ('outdoor', ['in.idf'])
     """
     for name, value, choices in (
         ("route", route, ROUTES),
         ("position", position or "outdoor", insertion.POSITIONS),
+        ("design_days", design_days, days.CHOICES),
     ):
         if value not in choices:
             raise InputError(f"{name} is {value!r}, but must be one of {', '.join(choices)}")
+    if write_only and route != "fmu":
+        raise InputError("--write-only goes with --route fmu, whose folder EnergyPlus can run alone")
     limit = parse_humidistat(humidistat)
     announce_compiling()
     case = load_case(case)
-    _refuse_what_is_not_modelled(case)
+    _refuse_what_is_not_modelled(case, on_hot_water_loop=hot_water_loop is not None)
     source = open_model(Path(model), installation, route)
     original, notes = source.model(), list[str]()
+    if source.engine.by_executable and route == "api":
+        route = "fmu"
+        notes.append("A Python plugin cannot run beside the callbacks of --route api, so the route is fmu.")
     insertion.check_can_take_units(original)
     weather = weather or case.weather or source.weather
-    wanted = [air_loop] if isinstance(air_loop, str) else list(air_loop or ())
+    dryers = replacement.dryers_of(original)
+    replaced = replacement.named_dryers(original, dryers, _listed(replace))
+    wanted = _listed(air_loop) or [each.loop for each in replaced if each.loop]
     try:
         loops = planning.chosen_loops(original, wanted, position, notes)
     except planning.LoopNotNamed as error:
         raise InputError(f"{error}\n{_list_loops(source, weather, case)}") from None
     # With "all", a loop that cannot take a unit is passed over. One that is named is not.
     lenient = len(loops) > 1 and planning.ALL in (name.strip().casefold() for name in wanted)
-    points = routes.for_each_loop(
+    points = for_each_loop(
         loops, lambda name: _checked_points(original, name, position), notes, lenient=lenient
     )
     water_loops = _water_loops(original, case, hot_water_loop, cooling_water_loop)
-    options = Options(position, schedule and checked_schedule(original, schedule), limit, water_loops)
+    schedule = schedule and checked_schedule(original, schedule)
+    options = Options(position, schedule, limit, water_loops, tuple(replaced))
     if weather is None:
         raise InputError("name a weather file with --weather")
     weather_text, year = _read_epw(Path(weather), case)
     changes = [*source.changes, *(f"The copy {change}." for change in original.use_weather())]
-    job = routes.Job(source, weather_text, Path(out), [Path(case.source), Path(weather)], changes, notes)
+    if is_planned(case) and times_through(original) != 1:
+        raise original.error(
+            'a plan for the charging covers each date once; run one year, or give charging = "whenever"'
+        )
+    design_year = year if design_days == "weather" else None
+    changes += [days.use_design_days(original, year)] if design_year else []
+    job = Job(source, weather_text, Path(out), [*case.files, Path(weather)], changes, notes, design_year)
     platforms = routes.fmu_platforms() if route == "fmu" else []
     log.warning("Using EnergyPlus %d.%d in %s.", *source.engine.version(), source.engine.folder)
     _log_changes(job)
 
-    survey = _survey(job, points.values(), year)
+    survey = _survey(job, points.values(), year, dryers)
     case = _without_ignored(case, water_loops, notes)
     plans: list[Plan] = []
 
@@ -143,33 +174,54 @@ def energyplus(
             planning.plan_unit(len(plans) + 1, original, points[name], survey, case, year, options, notes)
         )
 
-    routes.for_each_loop(list(points), add_plan, notes, lenient=lenient)
-    notes += [*_model_notes(original, plans, year), *one_point_cautions(case)]
-    if route == "fmu":
-        return routes.write_for_fmu(job, plans, survey, platforms)
-    return routes.run_and_compare(job, plans, survey, year)
+    for_each_loop(list(points), add_plan, notes, lenient=lenient)
+    for dryer in set(replaced).difference(*(plan.replaced for plan in plans)):
+        raise original.error(f"no unit serves the same air as {dryer}; name its air loop with --air-loop")
+    own = [
+        d
+        for d in dryers
+        if any(d.serves(p.point, p.zones) for p in plans) and replacement.does_dry(d, survey)
+    ]
+    notes += [
+        *_dryer_notes([each for each in own if each not in replaced]),
+        *_model_notes(original, plans, year),
+    ]
+    notes += [*tariff_notes(original), *one_point_cautions(case)]
+    zones = list(dict.fromkeys(zone for plan in plans for zone in plan.zones))
+    judged = judged_limits(original, zones, limit, dries=bool(own))
+    buildings = routes.Buildings(job, plans, survey, year, judged, platforms)
+    return routes.run_and_compare(buildings, write_only=write_only)
 
 
-def _refuse_what_is_not_modelled(case: Case) -> None:
+def _listed(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _refuse_what_is_not_modelled(case: Case, *, on_hot_water_loop: bool) -> None:
     """Raise InputError for a key that would change the answer, and that nothing here acts on."""
-    instead = {
-        "tariff": "put the rates in the model as UtilityCost:Tariff objects, or give price_electricity",
-        "profiles": "the model's own schedules give the duty",
-        "building_electricity": "the model gives the building's own load",
-    }
-    for plant in ("desiccant", *BASELINES):
-        instead[quotation_key(plant)] = "each unit is sized for its air loop, and priced by the capital_ keys"
-    for key, advice in instead.items():
-        if key in case and (key != "building_electricity" or case[key]):
-            raise InputError(f"{case.source}: `ldfmu energyplus` does not take {key}; {advice}")
-    if keys := case.air_way_keys:
-        raise InputError(
-            f"{case.source}: `ldfmu energyplus` does not take {keys[0]}; put that part in the model"
-        )
-    if is_planned(case):
-        raise InputError(
-            f'{case.source}: `ldfmu energyplus` cannot plan the charging; give charging = "whenever"'
-        )
+    recovers, wheel = case.has("exhaust_recovery"), case.rivals[0].has_wheel
+    in_model = "put the heat recovery in the model"
+    for refused, what, advice in (
+        ("profiles" in case, "profiles", "the model's own schedules give the duty"),
+        (case["building_electricity"], "building_electricity", "the model gives the building's own load"),
+        (recovers and "precool_T" in case.given, "exhaust_recovery with precool_T", in_model),
+        (recovers and cooler_of(case).spent, "exhaust_recovery with a dew-point cooler", in_model),
+        (
+            on_hot_water_loop and "heat_to_T" in case.given,
+            "heat_to_T with --hot-water-loop",
+            "put a heating coil on that loop in the model",
+        ),
+        *(
+            (
+                wheel and case.has(key),
+                f"{key} with the baseline {case.rivals[0].name}",
+                "EnergyPlus's wheel has no such part",
+            )
+            for key in ("regenerator_recovery", "regeneration_air")
+        ),
+    ):
+        if refused:
+            raise InputError(f"{case.source}: `ldfmu energyplus` does not take {what}; {advice}")
     for kind in case.rivals:
         if not kind.in_energyplus:
             able = ", ".join(name for name, other in BASELINES.items() if other.in_energyplus)
@@ -203,11 +255,14 @@ def _read_epw(path: Path, case: Case) -> tuple[str, Weather]:
     return text, read_weather(path, options)
 
 
-def _survey(job: routes.Job, points: Iterable[Points], year: Weather | None) -> Survey:
+def _survey(job: Job, points: Iterable[Points], year: Weather | None, dryers: Sequence[Dryer] = ()) -> Survey:
     model, folder = job.model(), job.out / "sizing"
     prepare_survey(model, (point for of_loop in points for point in of_loop.values()))
+    replacement.request_set_points(model, dryers)
+    zones = [zone.name for zone in model.all("Zone")]
+    model.report(SCHEDULE, own_limits(model, zones).values(), "Timestep")
     job.write(model.files(folder), folder)
-    job.source.engine.run(folder, f"the design days of {job.source.path}")
+    job.source.engine.run(folder, f"the design days of {job.source.path}, before any unit was added")
     p = float(year.p.mean()) if year else air.STANDARD_PRESSURE
     return Survey(model, folder, 1.0 / air.specific_volume(_STANDARD_T, 0.0, p))
 
@@ -218,11 +273,11 @@ def _list_loops(source: Source, weather: Location | None, case: Case) -> str:
     names, flows = planning.offered_loops(model), {}
     with tempfile.TemporaryDirectory(prefix="ldfmu-", ignore_cleanup_errors=True) as folder:
         try:
-            points = routes.for_each_loop(
+            points = for_each_loop(
                 names, lambda name: insertion.insertion_points(model, name), [], lenient=True
             )
             text, year = _read_epw(Path(weather), case) if weather else ("", None)
-            survey = _survey(routes.Job(source, text, Path(folder), [], [], []), points.values(), year)
+            survey = _survey(Job(source, text, Path(folder), [], [], []), points.values(), year)
             flows = {
                 name: survey.design_flow(at["outdoor"]) if "outdoor" in at else 0.0
                 for name, at in points.items()
@@ -237,18 +292,18 @@ def _list_loops(source: Source, weather: Location | None, case: Case) -> str:
     return "\n  ".join(["Its air loops are:", *rows])
 
 
-def _log_changes(job: routes.Job) -> None:
+def _log_changes(job: Job) -> None:
     for change in job.changes[:_MOST_CHANGES_LOGGED]:
         log.warning("%s: %s", job.source.path.name, change)
     if (more := len(job.changes) - _MOST_CHANGES_LOGGED) > 0:
-        log.warning("%s lists those changes to the copy, and %d more.", job.out / routes.CHANGES, more)
+        log.warning("%s lists those changes to the copy, and %d more.", job.out / CHANGES, more)
 
 
 def _without_ignored(case: Case, loops: Sequence[WaterLoop], notes: list[str]) -> Case:
     on_loops = [f"{loop.side.port}_T" for loop in loops if loop.design_T]
     on_loops += ["cooling_source", "tower_approach"] * any(loop.side is COOLING_SIDE for loop in loops)
     on_loops += ["heat_source"] * any(loop.side is HOT_SIDE for loop in loops)
-    without = (*_IGNORED, *on_loops)
+    without = (*_IGNORED, *on_loops, *["coil_dp"] * ("precool_T" not in case.given))
     ignored = [name for name in without if name in case.given and case[name] != case.default(name)]
     # EnergyPlus reads the weather's text itself.
     ignored += [key for key in case.tables if key.startswith("weather_") and key != "weather_encoding"]
@@ -259,6 +314,14 @@ def _without_ignored(case: Case, loops: Sequence[WaterLoop], notes: list[str]) -
     return dataclasses.replace(case, given={k: v for k, v in case.given.items() if k not in without})
 
 
+def _dryer_notes(dryers: Sequence[Dryer]) -> list[str]:
+    return [
+        f"The model already dries this air, with {dryer}, and that stays at work beside the unit. "
+        f'To put the unit in its place, give --replace "{dryer.names[0]}".'
+        for dryer in dryers
+    ]
+
+
 def _model_notes(model: Model, plans: Sequence[Plan], year: Weather) -> list[str]:
     notes = []
     for site in model.all("Site:Location") if model.all("SizingPeriod:DesignDay") else ():
@@ -266,7 +329,8 @@ def _model_notes(model: Model, plans: Sequence[Plan], year: Weather) -> list[str
         if any(abs(own - there) > _FAR_AWAY for own, there in pairs if own is not None and there is not None):
             notes.append(
                 f"The model's site is {site.name}, far from the weather's. If its design days are for that "
-                "site too, its autosized equipment does not suit this weather."
+                "site too, its autosized equipment does not suit this weather; "
+                "--design-days weather mends that."
             )
     if any(own_limits(model, plan.zones) and not plan.limits for plan in plans):
         notes.append(

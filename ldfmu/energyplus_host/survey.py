@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldfmu.core.jit import Array
 from ldfmu.energyplus_host.database import Database, request_tables
 from ldfmu.energyplus_host.insertion import Component, InsertionPoint, entry_of
 from ldfmu.energyplus_host.model import Model, fold
@@ -98,6 +99,11 @@ class Survey:
         self._served = {
             (row[-1], row[2]) for row in rows if row[0] in (b"COOLED ZONE INFO", b"HEATED ZONE INFO")
         }
+
+    def series(self, variable: str, key: str) -> Array:
+        """Return a variable at each time step of the design days, or a single 0 if it was not reported."""
+        with Database(self._folder) as database:
+            return database.series(variable, "Zone Timestep", weather_only=False).get(fold(key), np.zeros(1))
 
     def peak_flow(self, point: InsertionPoint) -> float:
         """Return the peak air flow [kg/s] at the point on the design days."""

@@ -3,7 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ldfmu.economics.verdict import Verdict, reheat_cautions, verdict_on_costs, with_bought_reheat
+from ldfmu.baselines.registry import WITH_WHEEL
+from ldfmu.economics.ledger import quotation_key
+from ldfmu.economics.verdict import (
+    Verdict,
+    capitalised,
+    reheat_cautions,
+    verdict_on_costs,
+    with_bought_reheat,
+)
+from ldfmu.energyplus_host.comparison import price_keys
+from ldfmu.energyplus_host.humidistat import HUMID, OWN
 from ldfmu.energyplus_host.names import COOLING_SIDE, HOT_SIDE
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.study.results import MET
@@ -13,30 +23,60 @@ from ldfmu.units.shown import Units, rounded
 _FEW = 0.01  # share of the occupied hours that may be humid, or by which two runs may differ
 _MUCH = 0.25  # share of the running cost
 _NEXT_TO_NOTHING = 1e-4  # kg of water for each kg of air
-_AGREEMENT = 0.005  # between the unit's own counts and those at EnergyPlus's nodes
+# Between the unit's own counts and those at EnergyPlus's nodes, by route. An imported FMU acts late.
+_AGREEMENT = {"api": 0.005, "fmu": 0.03}
 Figures = Mapping[str, Any]
+
+
+def rival_words(summary: Figures) -> str:
+    """Return what the desiccant is compared with, as in "it costs more than ..."."""
+    return "the model's own design" if summary["compared_with"] == "as_is" else str(summary["yardstick"])
+
+
+def limit_words(summary: Figures) -> str:
+    """Return the limit on the humidity, as in "hours above ..."."""
+    limits = sorted(set(summary["humidity_limit_rh_by_zone"].values())) or [HUMID]
+    span = f"{limits[0]:.3g}" + f" to {limits[-1]:.3g}" * (len(limits) > 1)
+    return f"the model's limit of {span} % RH" if summary["humidity_limit_source"] == OWN else f"{span} % RH"
 
 
 def verdict_of(summary: Figures) -> Verdict:
     """Judge a building by its humid hours first, and then by the costs, as an annual run is judged."""
-    as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
-    humid = [each["occupied_hours_above_60_rh"] for each in (as_is, theirs, ours)]
-    occupied, rival = as_is["occupied_hours"], summary["yardstick"]
+    replacing, rival = summary["compared_with"] == "as_is", rival_words(summary)
+    as_is, theirs, ours = (
+        summary["compared"][name] for name in ("as_is", summary["compared_with"], "desiccant")
+    )
+    untreated, their_hours, our_hours = (each["occupied_hours_above_limit"] for each in (as_is, theirs, ours))
+    occupied = as_is["occupied_hours"]
 
     def difference(key: str, other: Figures) -> str:
         gap = ours[key] - other[key]
         return f"{rounded(abs(gap))} {summary['currency']} {'more' if gap > 0.0 else 'less'}"
 
     period = "a year" if summary["hours"] in (8760, 8784) else f"in these {summary['hours']:,g} hours"
+    others = f"with {rival}" if replacing else f"as it is, {their_hours:,} with {rival}"
+    than = (
+        f"with {rival}"
+        if replacing
+        else f"as it is, and {difference('running_cost', theirs)} than with {rival}"
+    )
     reasons = [
-        f"Of {occupied:,} occupied hours, {humid[0]:,} are above 60 % RH as it is, "
-        f"{humid[1]:,} with {rival}, and {humid[2]:,} with the desiccant."
+        f"Of {occupied:,} occupied hours, {untreated:,} are above {limit_words(summary)} {others}, "
+        f"and {our_hours:,} with the desiccant."
         if occupied
         else "Nobody occupies the zones served, so their humidity is not judged.",
         f"With the desiccant, the building costs {difference('running_cost', as_is)} to run {period} "
-        f"than as it is, and {difference('running_cost', theirs)} than with {rival}.",
+        f"than {than}.",
         f"The desiccant costs {difference('capital_cost', theirs)} to install than {rival}.",
     ]
+    if replacing:
+        reasons.append(_replaced_cost(summary))
+    if not summary["plant_balances"]:
+        return Verdict(
+            "fails",
+            "There is no verdict: the model's plant does not balance, so its energy is wrong.",
+            reasons[:1],
+        )
     if summary["failed_steps"]:
         return Verdict(
             "fails",
@@ -50,24 +90,40 @@ def verdict_of(summary: Figures) -> Verdict:
     if summary["cheaper"] is None:
         return Verdict("open", "The run covers less than a year, which is too little to decide on.", reasons)
     saves = ours["annual_cost"] < as_is["annual_cost"]
-    if occupied and humid[0] <= _FEW * occupied and not saves:
+    if occupied and untreated <= _FEW * occupied and not (saves or replacing):
         return Verdict(
             "loses", "The building needs no unit: its occupied zones are seldom humid as it is.", reasons
         )
-    if humid[2] > humid[1] + _FEW * occupied:
-        return Verdict("fails", f"The desiccant leaves more humid hours than {rival} does.", reasons)
-    if humid[1] > humid[2] + _FEW * occupied:
+    if our_hours > their_hours + _FEW * occupied:
         reasons.append(
-            "The yardstick leaves more humid hours, so the two do not do the same job. "
-            "--humidistat holds both to one limit."
+            "A lower w_set may mend that, or more air through the unit, as with --position supply."
         )
-    if min(humid[1:]) > max(0.5 * humid[0], _FEW * occupied):
+        return Verdict("fails", f"The desiccant leaves more humid hours than {rival} does.", reasons)
+    if their_hours > our_hours + _FEW * occupied:
+        advice = "" if replacing or summary["humidistat"] else " --humidistat holds both to one limit."
+        reasons.append(
+            f"{capitalised(rival)} leaves more humid hours, so the two do not do the same job.{advice}"
+        )
+    if min(their_hours, our_hours) > max(0.5 * untreated, _FEW * occupied) and not replacing:
         reasons.append(
             "Neither cures the humidity: that takes drier air, or more of it, or longer hours for the fans."
         )
-    costs = ours["annual_cost"], theirs["annual_cost"]
-    outcome, headline, sure = verdict_on_costs(summary, *costs)
-    return Verdict(outcome, headline, [*reasons, *sure, *filter(None, [with_bought_reheat(summary, *costs)])])
+    costs, named = (
+        (ours["annual_cost"], theirs["annual_cost"]),
+        {**summary, "yardstick": rival, "rival": "the baseline"},
+    )
+    outcome, headline, sure = verdict_on_costs(named, *costs)
+    reheat = None if replacing else with_bought_reheat(named, *costs)
+    return Verdict(outcome, headline, [*reasons, *sure, *filter(None, [reheat])])
+
+
+def _replaced_cost(summary: Figures) -> str:
+    if cost := summary["compared"]["as_is"]["capital_cost"]:
+        return (
+            f"The model's wheel is taken to cost {rounded(cost)} {summary['currency']}, which the unit "
+            f"spares. If it is already there, give {quotation_key(WITH_WHEEL.name)} = 0."
+        )
+    return "The equipment that the unit replaces is taken to cost nothing to install."
 
 
 def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
@@ -96,7 +152,7 @@ def why_idle(plan: Plan, totals: Figures, record: Figures) -> str | None:
     return f"The unit in {plan.point.loop!r} removes next to nothing ({removed} kg), since {cause}."
 
 
-def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
+def unit_cautions(unit: Figures, record: Figures, route: str) -> Iterator[str]:
     """Yield what may mislead about one unit. `unit` is its entry in the summary."""
     name = f"the unit in {unit['air_loop']!r}"
     if unit["idle"]:
@@ -114,7 +170,7 @@ def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
         if (
             not unit["idle"]
             and unit[own]
-            and abs(gap := unit.get(at_nodes, unit[own]) / unit[own] - 1.0) > _AGREEMENT
+            and abs(gap := unit.get(at_nodes, unit[own]) / unit[own] - 1.0) > _AGREEMENT[route]
         ):
             off = f"{100.0 * abs(gap):.1f} % {'more' if gap > 0.0 else 'less'}"
             yield f"EnergyPlus's nodes count {off} {what} than {name} does."
@@ -122,7 +178,7 @@ def unit_cautions(unit: Figures, record: Figures) -> Iterator[str]:
 
 def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
     as_is, theirs, ours = (summary["compared"][name] for name in ("as_is", "yardstick", "desiccant"))
-    for name, run in (("the desiccant", ours), ("the yardstick", theirs)):
+    for name, run in (("the desiccant", ours), ("the baseline", theirs)):
         if run["unmet_cooling_hours"] > as_is["unmet_cooling_hours"] + _FEW * summary["hours"]:
             yield (
                 f"With {name}, a zone is too warm in {rounded(run['unmet_cooling_hours'])} occupied hours, "
@@ -132,12 +188,17 @@ def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
     if len({tuple(sorted(run["priced_by_tariffs"])) for run in (as_is, theirs, ours)}) > 1:
         yield "The runs qualify for different tariffs, and the case's prices stand in where one has none."
     by_case = [name for name in ours["running_costs"] if name not in ours["priced_by_tariffs"]]
-    if by_case and ours["priced_by_tariffs"]:
-        items = ", ".join(by_case).lower()
+    unpriced = [name for name in by_case if not any(key in plan.case for key in price_keys(name))]
+    if unpriced and ours["priced_by_tariffs"]:
+        items = ", ".join(unpriced).lower()
         yield f"The model has no tariff for {items}, so the case prices that, in {summary['currency']}."
     if "Water" in by_case and as_is["running_costs"].get("Water", 0.0) > _MUCH * as_is["running_cost"]:
         yield (
             f"The model itself draws {rounded(as_is['water_m3'])} m3 of water, which at price_water "
             "weighs heavily in all costs. Check its towers' blowdown, or set that price."
         )
-    yield from reheat_cautions(summary, plan.yardstick.reheat, plan.case, theirs["waste_heat_kWh"])
+    if summary["compared_with"] == "yardstick":
+        baseline = plan.yardstick
+        yield from reheat_cautions(
+            summary, baseline.reheat, plan.case, theirs["waste_heat_kWh"], baseline.noun
+        )

@@ -20,7 +20,7 @@ from ldfmu.properties import air, bulk_air
 from ldfmu.properties.bulk_air import enthalpy, temperature
 
 WORTH_RUNNING = 3.0  # K that a cooler must gain to beat a chiller, after its fans and its water; assumed
-_PUMP_POWER = 50.0  # W for each kg/s of a cooler's design air; assumed
+PUMP_POWER = 50.0  # W for each kg/s of a cooler's design air; assumed
 _REFINEMENTS = 5  # of the temperature from which a cooler just reaches supply_T
 
 
@@ -67,7 +67,7 @@ def cooler_power(case: Case, cooling: Cooling, flow: Array, p: Array, dp_share: 
     return (
         flow
         * cooling.share
-        * (volume * case["evaporative_dp"] * dp_share / case["fan_efficiency"] + _PUMP_POWER)
+        * (volume * case["evaporative_dp"] * dp_share / case["fan_efficiency"] + PUMP_POWER)
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ldfmu.case.reading import Case
 from ldfmu.case.settings import MONTHS
 from ldfmu.core.jit import Array
 from ldfmu.economics.ledger import Ledger, quotation_key
@@ -46,34 +47,40 @@ def bill_of(year: Year) -> dict[str, Any] | None:
         "file": tariff.file_name,
         "months": [MONTHS[month - 1] for month in np.unique(billing.month)],
         "building": figures(alone.charges, alone.kWh, alone),
-        "added": {name: added(ledger) for name, ledger in _ledgers(year).items()},
+        "added": {name: added(ledger) for name, ledger in ledgers_of(year).items()},
     }
 
 
-def _ledgers(year: Year) -> dict[str, Ledger]:
+def ledgers_of(year: Year) -> dict[str, Ledger]:
     return {name: each.ledger for name, each in {"desiccant": year.desiccant, **year.accounts}.items()}
 
 
-def cost_cautions(year: Year, chosen: Collection[str]) -> list[str]:
-    """Return the cautions on the tariff and the quotation. `chosen` has the keys that sizing filled in."""
-    case, billing = year.case, year.desiccant.ledger.billing
+def cost_cautions(case: Case, ledgers: Mapping[str, Ledger], chosen: Collection[str]) -> list[str]:
+    """Return the cautions on the tariff and the quotations. `chosen` has the keys that sizing filled in.
+
+    `ledgers` go by "desiccant" and the baselines' names.
+    """
+    billing = ledgers["desiccant"].billing
     found = []
     if "installed_cost" in case.given and not set(chosen).isdisjoint(case.sized_keys):
         found.append(
             "installed_cost is taken as the price of a unit of the sizes that ldfmu chose. "
             "If the quoted unit has others, give them in the case."
         )
-    found += _unlike_its_estimate(year)
+    found += _unlike_its_estimate(case, ledgers)
     if billing:
-        bills = [ledger.tariff_bills[1] for ledger in _ledgers(year).values()]
-        found += [*billing.tariff.notes, *_assumed(year, billing), *_outside_its_range(billing, bills)]
+        bills = [ledger.tariff_bills[1] for ledger in ledgers.values()]
+        found += [
+            *billing.tariff.notes,
+            *_assumed(ledgers["desiccant"], billing),
+            *_outside_its_range(billing, bills),
+        ]
         found += dict.fromkeys(_doubtful_tiers(billing, bills))
     return found
 
 
-def _unlike_its_estimate(year: Year) -> Iterator[str]:
+def _unlike_its_estimate(case: Case, ledgers: Mapping[str, Ledger]) -> Iterator[str]:
     """Yield each quotation that is so far from its estimate as to put the other estimates in doubt."""
-    ledgers, case = _ledgers(year), year.case
     for name, ledger in ledgers.items() if any(each.quotation is None for each in ledgers.values()) else ():
         estimate = sum(ledger.installed.values())
         if ledger.quotation and abs(ledger.quotation - estimate) > case["price_uncertainty"] * estimate > 0.0:
@@ -84,30 +91,30 @@ def _unlike_its_estimate(year: Year) -> Iterator[str]:
             )
 
 
-def _assumed(year: Year, billing: Billing) -> Iterator[str]:
+def _assumed(ledger: Ledger, billing: Billing) -> Iterator[str]:
     """Yield what had to be assumed, since neither the case nor the tariff's record says it."""
-    tariff, ledger, currency = billing.tariff, year.desiccant.ledger, year.case.chosen("currency")
+    tariff, currency = billing.tariff, ledger.case.chosen("currency")
     has = {
         "demand charges": tariff.bills_demand,
         "tiers": any(len(tiers) > 1 for tiers in tariff.energy.periods),
         "a minimum charge": any(tariff.minimum),
     }
-    if any(has.values()) and not ledger.building.any():
+    if any(has.values()) and not (ledger.whole_meter or ledger.building.any()):
         yield (
             f"The tariff has {' and '.join(name for name in has if has[name])}, so what a plant adds depends "
             "on the building's load. building_electricity is 0, so the plant is billed as alone on its meter."
         )
-    elif tariff.bills_demand and not np.ptp(ledger.building):
+    elif tariff.bills_demand and not (ledger.whole_meter or np.ptp(ledger.building)):
         yield (
             "building_electricity is constant, so each plant's own peak counts in full towards the demand. "
             "Give the building's load in profiles to have the peaks fall as they do."
         )
     if tariff.country != "USA" and (tariff.country or currency != "USD"):
         yield f"The tariff's record names no currency, so its amounts are taken to be in {currency}."
-    if tariff.bills_demand and 0.0 < tariff.window < year.weather.interval:
+    if tariff.bills_demand and 0.0 < tariff.window < ledger.interval:
         yield (
             f"The tariff measures demand over {tariff.window / MINUTE:g} minutes, but the records last "
-            f"{year.weather.interval / MINUTE:g}, so the real peaks and their charges may be higher."
+            f"{ledger.interval / MINUTE:g}, so the real peaks and their charges may be higher."
         )
     if tariff.ratchet.share and not tariff.time_of_use_demand.is_free:
         on = (

@@ -13,7 +13,7 @@ from ldfmu.errors import NoSolution
 from ldfmu.machine.duty import Values, steady_state
 from ldfmu.progress import log
 from ldfmu.study import results
-from ldfmu.study.bill import bill_of, cost_cautions
+from ldfmu.study.bill import bill_of, cost_cautions, ledgers_of
 from ldfmu.study.cautions import cautions
 from ldfmu.study.rating import rating_of
 from ldfmu.study.remedies import remedies_for, unmet_cause
@@ -117,7 +117,9 @@ def run_through(
         "assumptions": _assumptions(case, ours.figures),
         "bill": bill_of(year),
     }
-    summary["cautions"] = cautions(year, summary, units) + cost_cautions(year, summary["sized"])
+    summary["cautions"] = cautions(year, summary, units) + cost_cautions(
+        case, ledgers_of(year), summary["sized"]
+    )
     if failure:
         summary["cautions"].append(f"The design point has no results: {failure}.")
     workings = Workings(year, design if design_point and not failure else None, sizing.duty_point)

@@ -35,7 +35,7 @@ def day_of_year(month: int, day: int, leap: bool) -> int:
     return int(_DAYS_BEFORE[month - 1]) + day - 1 + (leap and month > 2)
 
 
-def years_passed(month: Array) -> Integers:
+def years_passed(month: Array | Integers) -> Integers:
     """Return how many New Years lie before each record. At each, the month drops by more than 6."""
     return np.cumsum(np.diff(month, prepend=month[0]) < -6)
 

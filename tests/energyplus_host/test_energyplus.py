@@ -21,7 +21,9 @@ slow = functools.partial(pytest.param, marks=pytest.mark.slow)
 
 def by_both_routes(buildings, model, loop, folder, **options):
     summary = ldfmu.energyplus(model, buildings.miami, loop, out=folder / "api", **options)
-    ldfmu.energyplus(model, buildings.miami, loop, out=folder / "fmu", route="fmu", **options)
+    ldfmu.energyplus(
+        model, buildings.miami, loop, out=folder / "fmu", route="fmu", write_only=True, **options
+    )
     return summary, folder / "api" / "before", folder / "api" / "after", buildings.run_stock(folder / "fmu")
 
 
@@ -154,7 +156,9 @@ def test_the_example_runs_a_year_on_which_the_routes_agree(buildings, tmp_path, 
     assert summary["after"]["cooling_kWh"] < summary["before"]["cooling_kWh"]
     assert summary["water_removed_kg"] == approx(summary["air_water_loss_kg"], rel=0.005)
 
-    ldfmu.energyplus(model, buildings.miami, SMALL[1], example["case"], "fmu", route="fmu", humidistat=60)
+    ldfmu.energyplus(
+        model, buildings.miami, SMALL[1], example["case"], "fmu", route="fmu", write_only=True, humidistat=60
+    )
     stock = buildings.run_stock(tmp_path / "fmu")
     totals, building = unit_results(stock), without_units(read_run(stock, summary["zones"]))
     assert [totals[key] for key in TOTALS] == approx([summary[key] for key in TOTALS], rel=0.05)

@@ -61,7 +61,7 @@ def test_the_heat_pump_unit_holds_both_set_points_on_electricity_alone(buildings
         expected, rel=0.02
     )
 
-    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu")
+    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu", write_only=True)
     imported = unit_results(folder := buildings.run_stock(tmp_path / "fmu"))
     for key in ("water_removed_kg", "air_water_loss_kg", "electricity_kWh"):
         assert imported[key] == approx(summary[key], rel=0.03)
@@ -103,7 +103,14 @@ def test_a_humidistat_raises_the_dx_yardsticks_efficiency(buildings, office, tmp
     ratios = []
     for limit in (None, 60):
         ldfmu.energyplus(
-            office, buildings.miami, LOOP, {"system": "heat_pump"}, tmp_path, route="fmu", humidistat=limit
+            office,
+            buildings.miami,
+            LOOP,
+            {"system": "heat_pump"},
+            tmp_path,
+            route="fmu",
+            write_only=True,
+            humidistat=limit,
         )
         totals = unit_results(buildings.run_stock(tmp_path, "in-yardstick.idf", str(limit)), kind=YARDSTICK)
         ratios.append(totals["electricity_kWh"] / totals["cooling_kWh"])
@@ -114,7 +121,7 @@ def test_a_humidistat_raises_the_dx_yardsticks_efficiency(buildings, office, tmp
 def test_a_custom_desiccant_dries_the_building_on_both_routes(buildings, office, tmp_path):
     table = {"desiccant_table": Path(__file__).parents[2] / "examples/lithium_chloride.csv"}
     own, known = (ldfmu.energyplus(office, buildings.miami, LOOP, case, tmp_path) for case in (table, None))
-    ldfmu.energyplus(office, buildings.miami, LOOP, table, tmp_path / "fmu", route="fmu")
+    ldfmu.energyplus(office, buildings.miami, LOOP, table, tmp_path / "fmu", route="fmu", write_only=True)
     heat = [
         each["regeneration_heat_kWh"] for each in (own, unit_results(buildings.run_stock(tmp_path / "fmu")))
     ]

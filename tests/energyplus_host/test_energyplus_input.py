@@ -102,7 +102,17 @@ def test_a_failure_shows_the_first_severe_error_and_the_log(command, text, tmp_p
 
 @pytest.mark.slow
 def test_the_users_files_are_never_overwritten(command, text, buildings, tmp_path):
-    options = "--air-loop", LOOP, "--route", "fmu", "--out", tmp_path, "--energyplus", buildings.executable
+    options = (
+        "--air-loop",
+        LOOP,
+        "--route",
+        "fmu",
+        "--write-only",
+        "--out",
+        tmp_path,
+        "--energyplus",
+        buildings.executable,
+    )
     code, said = command(text, *options, name="in.idf")
     assert code == 2 and "would replace this input" in said
     assert (tmp_path / "in.idf").read_text(encoding="utf-8") == text
@@ -122,7 +132,7 @@ def test_the_users_files_are_never_overwritten(command, text, buildings, tmp_pat
 def test_the_weathers_encoding_can_be_named(command, text, buildings, tmp_path):
     weather = tmp_path / "site.epw"
     weather.write_text(Path(buildings.miami).read_text("latin-1").replace("Miami", "Łódź", 1), "cp1250")
-    options = "--air-loop", LOOP, "--route", "fmu", "--weather", weather, "--encoding"
+    options = "--air-loop", LOOP, "--route", "fmu", "--write-only", "--weather", weather, "--encoding"
     code, said = command(text, *options, "utf-8")
     assert code == 2 and "line 1: this cannot be read as utf-8; give --encoding NAME" in said
     code, said = command(text, *options, "cp1250")
@@ -146,7 +156,7 @@ def test_odd_names_a_schedule_file_and_switched_off_outputs(command, text, tmp_p
     assert "switches on Run Simulation" in caplog.text
     # Two hours of 1 kg/s, dried by about 9 g/kg.
     assert 50 < unit_results(tmp_path / "out" / "after")["water_removed_kg"] < 80
-    assert re.search(r"above 60 % RH( +[1-4]\d){3} h", said)
+    assert re.search(r"above the limit( +[1-4]\d){3} h", said)
     assert "Büro €+1" in (page := (tmp_path / "out" / "report.html").read_text("utf-8")) and "<i>" not in page
 
 
@@ -180,7 +190,7 @@ def test_a_loop_whose_damper_stays_shut_takes_the_unit_on_its_branch(buildings, 
         model["Controller:OutdoorAir"].first().minimum_outdoor_air_schedule_name = "Shut"
 
     model = buildings.shortened("SmallOffice", tmp_path / "model.idf", edit=shut_damper)
-    summary = ldfmu.energyplus(model, buildings.miami, "PSZ-AC:1", out=tmp_path, route="fmu")
+    summary = ldfmu.energyplus(model, buildings.miami, "PSZ-AC:1", out=tmp_path, route="fmu", write_only=True)
     assert summary["position"] == "supply"
     assert summary["design_air_flow_kg_s"] == approx(0.429 * 1.2, rel=0.02)  # eplusout.eio has 0.429 m3/s
     assert ldfmu.load_case(tmp_path / "sized_case.toml")["return_air_share"] == 1.0

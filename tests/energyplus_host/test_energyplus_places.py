@@ -56,7 +56,9 @@ def test_it_dries_raw_outdoor_air(buildings, reference, tmp_path, name, loop, pl
 @pytest.mark.slow
 def test_a_unit_with_its_own_mixer_works_in_the_stock_executable(buildings, reference, tmp_path):
     model = buildings.two_days_of(reference / "models" / "unitary_vav_bypass.osm", tmp_path / "model.idf")
-    summary = ldfmu.energyplus(model, buildings.miami, "all", out=tmp_path / "out", route="fmu")
+    summary = ldfmu.energyplus(
+        model, buildings.miami, "all", out=tmp_path / "out", route="fmu", write_only=True
+    )
     stock = buildings.run_stock(tmp_path / "out")
     for number, unit in enumerate(summary["units"], start=1):
         totals, load = (

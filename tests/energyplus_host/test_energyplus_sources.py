@@ -90,7 +90,7 @@ def test_the_models_boiler_and_tower_carry_the_units_heat(buildings, tmp_path):
     reheat = reported(tmp_path / "yardstick", "HOT SOURCE", "Boiler Heating Rate").sum() / 1e3
     assert yardstick["fuel_kWh"] - as_is["fuel_kWh"] == approx(reheat / 0.8, rel=0.02) != 0.0
 
-    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu", **loops)
+    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu", write_only=True, **loops)
     for name, run in {"in-as-is.idf": "before", "in-yardstick.idf": "yardstick"}.items():
         assert end_uses(buildings.run_stock(tmp_path / "fmu", name, run)) == end_uses(tmp_path / run)
     imported = unit_results(buildings.run_stock(tmp_path / "fmu"))

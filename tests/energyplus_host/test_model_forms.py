@@ -287,6 +287,7 @@ def test_transition_programs_go_first_and_the_table_does_the_rest(opened, home, 
     script = f"""#!{sys.executable}
 import pathlib, sys
 assert pathlib.Path("V9-3-0-Energy+.idd").is_file()
+assert pathlib.Path("Report Variables 9-3-0-006 to 9-4-0.csv").is_file()
 model = pathlib.Path(sys.argv[1])
 text = model.read_text().replace("9.3", "9.4")
 model.write_text(text.replace("Gas:", "NaturalGas:").replace("Zone,Z;", ""))
@@ -296,6 +297,7 @@ model.write_text(text.replace("Gas:", "NaturalGas:").replace("Zone,Z;", ""))
         program: script,
         broken: "#!/bin/sh\necho no library; exit 3",
         updater / "V9-3-0-Energy+.idd": "",
+        updater / "Report Variables 9-3-0-006 to 9-4-0.csv": "",  # an old one's name has a build number
     }
     write_files(files, inputs=[])
     source = opened("Version,9.3;Output:Meter,Gas:Facility;Zone,Z;InternalMass,M,C,Z,12;")

@@ -85,7 +85,7 @@ def test_both_routes_of_energyplus(buildings, tmp_path):
     )
     assert summary["air_water_loss_kg"] == approx(summary["water_removed_kg"], rel=1e-3)
     assert 0.4 < summary["water_removed_kg"] * 2501.0 / HOUR / summary["regeneration_heat_kWh"] < 0.8
-    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu")
+    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu", write_only=True)
     imported = unit_results(buildings.run_stock(tmp_path / "fmu"))
     for key in ("water_removed_kg", "air_water_loss_kg", "regeneration_heat_kWh"):
         assert imported[key] == approx(summary[key], rel=0.03)

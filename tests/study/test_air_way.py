@@ -160,12 +160,3 @@ def test_the_report_shows_each_part_and_the_rating_holds(system, tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(f">{part}</th>" in page for part in ("Precooling coil", "Evaporative cooler", "Heater"))
     assert ("Stored drying" in page) == (system == "storage") and summary["rating"]["points"][0]["met"]
-
-
-@pytest.mark.parametrize(
-    "keys",
-    [{"precool_T": 290}, {"evaporative_cooler": "direct"}, {"system": "storage", "charging": "cheapest"}],
-)
-def test_energyplus_refuses_what_it_does_not_model(keys):
-    with pytest.raises(ldfmu.InputError, match=r"`ldfmu energyplus` (does not take|cannot plan)"):
-        ldfmu.energyplus("model.idf", case=keys)

@@ -12,6 +12,8 @@ import pytest
 from ldfmu.energyplus_host.intake import open_model
 
 OUTLET = "Liquid Desiccant Outlet Node"
+DINING, INTAKE = "PSZ-AC_1:1", "PSZ-AC_1:1_OAInlet Node"  # of the restaurant
+ONE_DAY = (("July", 7, 10, 10),)
 JULY = ("July", 7, 10, 11)  # a Monday and a Tuesday
 
 
@@ -56,6 +58,12 @@ class Buildings:
         title, month, first, last = period
         dates = f"RunPeriod, {title}, {month}, {first}, 2017, {month}, {last}, 2017;"
         path.write_text(idfkit.write_idf(model) + dates, encoding="utf-8")
+        return path
+
+    def restaurant(self, path, text="", **options):
+        """Write the quick-service restaurant, with more objects as IDF text."""
+        self.shortened("QuickServiceRestaurant", path, **options)
+        path.write_text(path.read_text(encoding="utf-8") + text, encoding="utf-8")
         return path
 
     def run_stock(self, folder, model="in.idf", out="."):
@@ -108,6 +116,22 @@ def reported(folder, key, variable):
         WHERE IFNULL(KeyValue, '') = ? AND Name = ? AND EnvironmentType = 3 ORDER BY TimeIndex"""
     with closing(sqlite3.connect(folder / "eplusout.sql")) as database:
         return np.array([value for (value,) in database.execute(query, (key, variable))])
+
+
+def meters(folder):
+    """Every meter's total over the run periods, in J or m3."""
+    query = """SELECT Name, SUM(Value) FROM ReportVariableWithTime JOIN EnvironmentPeriods
+        USING (EnvironmentPeriodIndex) WHERE IsMeter AND EnvironmentType = 3
+        AND ReportingFrequency = 'Run Period' AND IFNULL(KeyValue, '') = '' GROUP BY Name"""
+    with closing(sqlite3.connect(folder / "eplusout.sql")) as database:
+        return dict(database.execute(query))
+
+
+def remove(model, *starts, named=""):
+    """Remove the objects whose type begins with one of `starts`, and whose name begins with `named`."""
+    for kind in [kind for kind in model if kind.startswith(starts)]:
+        for entry in [entry for entry in model[kind] if entry.name.startswith(named)]:
+            model.removeidfobject(entry)
 
 
 def report(model, frequency, *outputs):

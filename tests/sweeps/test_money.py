@@ -75,10 +75,15 @@ def test_a_quoted_plant_can_be_tried_at_other_prices_and_once_sized_in_other_con
 
 @pytest.mark.parametrize(
     "entries",
-    [{"tariff": EXAMPLE}, {"building_electricity": 5}, {"installed_cost": 0}, {"dx_installed_cost": 5}],
+    [
+        {"building_electricity": 5},
+        {"exhaust_recovery": 0.7, "precool_T": 290},
+        {"exhaust_recovery": 0.7, "evaporative_cooler": "dew_point"},
+        {"regenerator_recovery": 0.5, "baselines": ["solid_wheel"]},
+    ],
 )
 def test_a_building_refuses_by_name_what_it_cannot_apply(entries):
-    with pytest.raises(InputError, match=f"does not take {next(iter(entries))};"):
+    with pytest.raises(InputError, match=f"does not take {next(iter(entries))}[; ]"):
         ldfmu.energyplus("building.idf", case=entries)
 
 

@@ -108,7 +108,7 @@ def test_it_is_swept(tmp_path):
 def test_it_dries_a_building_in_energyplus(buildings, tmp_path):
     model = buildings.shortened("QuickServiceRestaurant", tmp_path / "model.idf")
     arguments = model, buildings.miami, "PSZ-AC_1:1", {"system": "toy", "w_set": 0.011}
-    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu")
+    ldfmu.energyplus(*arguments, out=tmp_path / "fmu", route="fmu", write_only=True)
     imported = unit_results(buildings.run_stock(tmp_path / "fmu"))
     assert imported["water_removed_kg"] == approx(imported["air_water_loss_kg"], rel=0.03)
     assert imported["water_removed_kg"] > 100.0 and imported["regeneration_heat_kWh"] == 0.0

@@ -197,7 +197,9 @@ def _steps(engines: Sequence[Engine]) -> dict[Version, _Step]:
         for program in sorted((engine.folder / "PreProcess" / "IDFVersionUpdater").glob("Transition-V*")):
             if found := _TRANSITION.fullmatch(program.name):
                 old, new = found[1], found[4]
-                files = f"V{old}-Energy+.idd", f"V{new}-Energy+.idd", f"Report Variables {old} to {new}.csv"
+                # The older tables have a build number after the version.
+                tables = sorted(program.parent.glob(f"Report Variables {old}* to {new}*.csv"))
+                files = f"V{old}-Energy+.idd", f"V{new}-Energy+.idd", *(table.name for table in tables)
                 reached = int(found[5]), int(found[6])
                 steps.setdefault((int(found[2]), int(found[3])), (reached, program, files))
     return steps

@@ -1,7 +1,7 @@
 """Opening the user's model: its form, its engine and version, its templates and the files that it names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ldfmu.energyplus_host.engine import MISSING, Engine, Version, dotted, find_engine, find_engines
@@ -81,8 +81,9 @@ def open_model(path: Path, installation: Location | None, route: str) -> Source:
     refuse_other_preprocessors(path, objects)
 
     plugin = next((",".join(each.values[:1]) for each in objects if each.is_a("PythonPlugin:Instance")), None)
-    engines = rank_engines(path, candidates, version, route, plugin)
+    engines = rank_engines(path, candidates, version, route if plugin is None else "fmu", plugin)
     engine, objects, converted = _convert_for_first(path, objects, engines, at_hand)
+    engine = engine if plugin is None else replace(engine, by_executable=True)
     objects, expanded = expand_templates(path, objects, engine.version(), [engine, *at_hand])
 
     model = Model(path, text := join_objects(objects), engine.version())

@@ -18,6 +18,11 @@ INLET = ("air_in_m_flow", "flow_times_T", "flow_times_w")
 OUTPUTS = ("dried_T", "dried_w", *_RATES, "x_dehumidifier", "crystallisation_margin")
 
 
+def outputs_of(unit: Unit) -> tuple[str, ...]:
+    """Return the names of the outputs. Those that only some machines have come last."""
+    return (*OUTPUTS, "status_bits", "failed_steps", *{"state_of_charge"} & unit.by_name.keys())
+
+
 def _with_own_variables(unit: Unit, starts: Mapping[str, float]) -> Unit:
     """Return the unit with one kernel, and after the kernel's variables those that the C file keeps."""
     values = unit.start_values(starts)
@@ -40,6 +45,8 @@ def _with_own_variables(unit: Unit, starts: Mapping[str, float]) -> Unit:
     for rate in map(unit.by_name.__getitem__, _RATES):
         description = f"{rate.description}: the mean over the last step"
         outputs[f"mean_{rate.name}"] = dataclasses.replace(rate, description=description)
+    outputs["status_bits"] = q.positive("1", "The status after the last step, as a Real")
+    outputs["failed_steps"] = q.positive("1", "Number of steps so far that found no solution")
     layout.add("output", outputs)
     layout.add("local", {"last_flow": q.positive("kg/s", "The last air_in_m_flow that was not zero")})
     variables = (*unit.variables, *layout.variables)
@@ -82,7 +89,7 @@ def _description(unit: Unit, identity: str, starts: Mapping[str, float], boundar
         numberOfEventIndicators="0",
     )
     variables = SubElement(root, "ModelVariables")
-    for name in (*INLET, *boundary, *OUTPUTS):
+    for name in (*INLET, *boundary, *outputs_of(unit)):
         variable = unit.by_name[f"mean_{name}" if name in _RATES else name]
         scalar = SubElement(
             variables,

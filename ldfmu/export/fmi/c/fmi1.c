@@ -87,10 +87,12 @@ EXPORT fmi1Status FMI(DoStep)(fmi1Component component, fmi1Real time, fmi1Real d
     const int64_t code = run_kernel(self, STEP, duration);
     if (code / MOST_VARIABLES == NO_SOLUTION) {
         warn(self, REASONS[NO_SOLUTION]); /* the step is skipped; returning a warning would end the run */
+        values[AT_failed_steps] += 1.0;
     } else if (code) {
         return fail_with_code(self, code);
     }
     for (int i = 0; i < FLOW_COUNT; i++) values[FLOWS[i].mean_rate] = (values[FLOWS[i].total] - before[i]) / duration;
+    values[AT_status_bits] = values[AT_status];
     if (flow > 0.0) values[AT_last_flow] = flow;
     probe(values);
     return fmi1OK;
