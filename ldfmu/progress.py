@@ -7,8 +7,6 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
-from numba.core import event
-
 Item = TypeVar("Item")
 log = logging.getLogger("ldfmu")
 _LOG_INTERVAL = 15.0  # s
@@ -56,19 +54,20 @@ class Percentage:
             self._bar.close()
 
 
-class _CompileNotice(event.Listener):
-    given = False
-
-    def on_start(self, compiling: Any) -> None:
-        if not self.given and compiling.data["dispatcher"].py_func.__module__.startswith("ldfmu."):
-            self.given = True
-            log.warning("Compiling the model. This can take a minute; later runs reuse the result.")
-
-    def on_end(self, compiling: Any) -> None:
-        pass
-
-
 @functools.cache
 def announce_compiling() -> None:
     """From now on, say so once if a kernel is not in the cache."""
-    event.register("numba:compile", _CompileNotice())
+    from numba.core import event  # here, so that a process with nothing to compile need not load numba
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, compiling: Any) -> None:
+            if not self.given and compiling.data["dispatcher"].py_func.__module__.startswith("ldfmu."):
+                self.given = True
+                log.warning("Compiling the model. This can take a minute; later runs reuse the result.")
+
+        def on_end(self, compiling: Any) -> None:
+            pass
+
+    event.register("numba:compile", Notice())

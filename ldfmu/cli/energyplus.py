@@ -35,7 +35,7 @@ def declare_energyplus(parser: ArgumentParser) -> None:
         "--replace",
         metavar="NAME",
         action="append",
-        help="the model's desiccant wheel, dehumidifier or overcooling coil that the unit stands in for",
+        help="the model's desiccant wheel, dehumidifier or coil that overcools, for the unit to stand in for",
     )
     parser.add_argument(
         "--design-days",

@@ -87,15 +87,15 @@ def read_bills(database: Database, folder: Path, years: int | None) -> list[Mode
             costs[row["Meter"].upper()] += years * np.array([cost, *(float(months[m[:3]]) for m in MONTHS)])
     bills = []
     for meter, amounts in costs.items():
-        cost = float(amounts[0]), amounts[1:]
+        billed = float(amounts[0]), amounts[1:]
         if meter.endswith(":FACILITY"):
-            bills.append(ModelBill(meter, meter.removesuffix(":FACILITY"), *cost))
+            bills.append(ModelBill(meter, meter.removesuffix(":FACILITY"), *billed))
             continue
         details = (folder / "eplusout.mtd").read_bytes().replace(b"\r", b"")
         found = next((each for each in _METER.finditer(details) if fold(each[1]) == fold(meter)), None)
         resource, members = (fold(found[2]).decode(), found[3].splitlines()) if found else (meter, [])
         bills.append(
-            ModelBill(meter, resource, *cost, database.hourly_meter(meter) / HOUR, frozenset(members))
+            ModelBill(meter, resource, *billed, database.hourly_meter(meter) / HOUR, frozenset(members))
         )
     return bills
 

@@ -57,8 +57,8 @@ class Engine:
             return self.version() == version
         return False
 
-    @functools.cached_property
-    def _greeting(self) -> str:
+    @functools.cache  # noqa: B019, since a process meets few engines, and each takes half a second to start
+    def _greeting(self, _changed: float) -> str:
         try:
             with self._process(["--version"], stdout=subprocess.PIPE) as process:
                 return process.communicate()[0].decode(errors="replace").strip()
@@ -66,7 +66,7 @@ class Engine:
             return str(error)
 
     def version(self) -> Version:
-        printed = self._greeting
+        printed = self._greeting(self.folder.stat().st_mtime)
         if not (found := re.search(r"EnergyPlus, Version (\d+)\.(\d+)", printed)):
             raise InputError(f"{self.folder}: EnergyPlus does not start: {_last_line(printed)}")
         return int(found[1]), int(found[2])

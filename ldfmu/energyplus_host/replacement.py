@@ -36,7 +36,7 @@ class Dryer:
     reheated_node: str = ""  # of a cold coil: that of the heating coil after it
 
     def __str__(self) -> str:
-        return f"the {_WORDS.get(self.way, 'overcooling and reheat of')} {self.names[0]!r}"
+        return f"the {_WORDS.get(self.way, 'cooling and reheat of')} {self.names[0]!r}"
 
     def serves(self, point: InsertionPoint, zones: Sequence[str]) -> bool:
         """Tell whether it dries the same air or the same zones as a unit at this point."""
