@@ -6,6 +6,7 @@ from ldfmu.core.status import MEANINGS
 from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.systems.registry import SYSTEMS
 from ldfmu.variables.messages import unit_symbol
+from ldfmu.variables.tunable import is_tunable
 
 TARGET = Path(__file__).parents[1] / "fmus" / "README.md"
 COLUMNS = ["Name", "Unit", "Default", "Range", "Description"]
@@ -34,7 +35,7 @@ def row(variable):
         unit_symbol(variable),
         start,
         allowed,
-        variable.description.replace("|", r"\|"),
+        variable.description.replace("|", r"\|") + " (tunable)" * is_tunable(variable),
     ]
 
 

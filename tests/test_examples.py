@@ -50,3 +50,11 @@ def test_a_worked_case_gives_what_its_page_says(name, tmp_path):
         for n in summary["ranking"]
     ]
     assert stated == pytest.approx(np.array(found), abs=60.0)  # the page rounds to hundreds
+
+
+@pytest.mark.slow
+def test_predictive_charging_leaves_the_peak_and_holds_the_set_point(capsys):
+    at_once, predictive = printed_numbers("predictive_charging.py", capsys)
+    (bill, in_peak, wettest, left), (other_bill, other_in_peak, _, other_left) = predictive, at_once
+    assert in_peak < 1.0 < 20.0 < other_in_peak and wettest == 9.0
+    assert bill < 0.8 * other_bill and left > 0.85 * other_left

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ldfmu.case.reading import CaseLike, load_case
+from ldfmu.case.settings import COOLER_KEYS
 from ldfmu.errors import InputError
-from ldfmu.export.modelica.package import Year, modelica_package
+from ldfmu.export.modelica.package import Year, checked_name, modelica_package
+from ldfmu.export.modelica.syntax import NAME
 from ldfmu.export.native.standalone_unit import openmodelica_files, standalone_unit
 from ldfmu.export.native.toolchain import EXTENSIONS, own_platform, toolchain_for
 from ldfmu.export.python_unit import python_unit
@@ -26,6 +28,7 @@ def build(
     platform: str | Iterable[str] | None = None,
     ssp: bool = False,
     modelica: bool = False,
+    package: str | None = None,
 ) -> list[Path]:
     """Write the FMUs of a case: the whole machine, and each of its components.
 
@@ -43,6 +46,8 @@ def build(
         Add an SSP package of the components, wired together. Implies `standalone`.
     modelica : bool
         Add the Modelica package LiquidDesiccant, and FMUs for OpenModelica's importer. Implies `standalone`.
+    package : str, optional
+        Another name for that package, so that one model can hold two builds. Implies `modelica`.
 
     Returns
     -------
@@ -54,6 +59,8 @@ def build(
     >>> [path.name for path in ldfmu.build({"desiccant": "LiBr"}, "units")]
     ['Dehumidifier.fmu', 'Regenerator.fmu', 'SolutionHeatExchanger.fmu', 'BalanceOfPlant.fmu', 'LDCS.fmu']
     """
+    modelica = modelica or package is not None
+    package = NAME if package is None else checked_name(package)
     platforms = _platforms(platform) if standalone or platform or ssp or modelica else []
     case = load_case(case)
     system = case.system
@@ -88,7 +95,8 @@ def build(
         year = Year(
             weather.place, weather.time, weather.interval, conditions, built_in=not case.weather_source
         )
-        files |= modelica_package(system, starts, year, platforms, Path(out))
+        coolers = {key: case[key] for keys in (*COOLER_KEYS.values(), ["evaporative_dp"]) for key in keys}
+        files |= modelica_package(system, starts, coolers, year, platforms, Path(out, package))
         files |= openmodelica_files(system.units, starts, platforms, Path(out, "openmodelica"))
     write_files(files, inputs=case.files)
     return list(files)

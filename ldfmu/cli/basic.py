@@ -53,11 +53,16 @@ def declare_build(parser: ArgumentParser) -> None:
         action="store_true",
         help="add the Modelica package LiquidDesiccant, and FMUs for OpenModelica's importer",
     )
+    parser.add_argument(
+        "--package", metavar="NAME", help="another name for that package, so that one model can hold two"
+    )
 
 
 def build(arguments: Namespace) -> None:
     """Write the FMUs, and the Modelica package."""
-    options = {name: getattr(arguments, name) for name in ("standalone", "platform", "ssp", "modelica")}
+    options = {
+        name: getattr(arguments, name) for name in ("standalone", "platform", "ssp", "modelica", "package")
+    }
     for path in ldfmu.build(arguments.case, arguments.out, **options):
         if "Resources" not in path.relative_to(arguments.out).parts:  # dozens of libraries
             print(path)

@@ -25,7 +25,7 @@ from ldfmu.properties.water import SPECIFIC_HEAT
 _MIN_FLOW = 1e-30  # kg/s: a flow is taken as at minimum this, so that zero flow gives the limit
 # Driving forces below which an effectiveness has no meaning and fades to zero.
 _MIN_DRIVE_W, _MIN_DRIVE_H, _MIN_DRIVE_T = 1e-6, 2.5, 2.5e-3  # kg/kg, J/kg, K
-_MAX_NTU = 1e6  # transfer units, as reported for air that stands still
+_MAX_NTU = 1e6  # transfer units, as reported for air that all but stands still
 _DELTA = 1e-5  # for slopes by finite differences
 
 
@@ -170,7 +170,7 @@ def rate(
             h - air.enthalpy(outlet.T, outlet.w), h - air.enthalpy(sol_in.T, w_e), _MIN_DRIVE_H
         ),
         dp_air=outlet.dp,
-        ntu_used=min(surface.ntu * (1.0 - of_solution), _MAX_NTU),
+        ntu_used=min(surface.ntu * (1.0 - of_solution), _MAX_NTU) * (air_in.m_flow > 0.0),
         water_out_T=water_out_T,
         Q_water=outlet.heat,
         delta_w=air_in.w - outlet.w,

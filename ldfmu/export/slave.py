@@ -24,6 +24,7 @@ from ldfmu.core.status import describe_status
 from ldfmu.errors import InputError, NoSolution
 from ldfmu.export.fmi.description import (
     RELATIVE_TIME_TOLERANCE,
+    STOP_TIME_TOLERANCE,
     TIME_TOLERANCE,
     direct_inputs,
     guid,
@@ -32,6 +33,9 @@ from ldfmu.export.fmi.description import (
 from ldfmu.progress import announce_compiling, log
 from ldfmu.systems.registry import unit_named
 from ldfmu.variables import protocol
+from ldfmu.variables.messages import bounds_message
+from ldfmu.variables.table import Variable
+from ldfmu.variables.tunable import is_tunable
 
 Indices = NDArray[np.intp]
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -168,17 +172,40 @@ class Slave(Fmi2Slave):
         indices = self._writable.get(tuple(vrs))
         if indices is None:
             indices = self._indices(vrs)
-            for variable in map(self._variables.__getitem__, vrs):
-                if variable.causality == "parameter" and self._stepping:
-                    raise InputError(
-                        f"{variable.name} is a parameter, and cannot be set after initialisation"
-                    )
-                if variable.causality not in ("parameter", "input"):
-                    raise InputError(f"{variable.name} is computed, and cannot be set")
-            self._writable[tuple(vrs)] = indices
+            variables = [self._variables[reference] for reference in vrs]
+            for variable, value in zip(variables, values, strict=True):
+                self._check_writing(variable, value)
+            if all(variable.causality == "input" for variable in variables):
+                self._writable[tuple(vrs)] = indices
+            elif self._stepping:
+                self._tune(variables, indices, values)
+                return
         if not self._stale:
             self._accepted, self._stale = self._values.copy(), True
         self._values[indices] = values
+
+    def _check_writing(self, variable: Variable, value: float) -> None:
+        if variable.causality == "parameter" and self._stepping and not is_tunable(variable):
+            raise InputError(f"{variable.name} is a parameter, and cannot be set after initialisation")
+        if variable.causality in ("parameter", "input"):
+            return
+        if not (self._stepping and variable in self._unit.derivatives):
+            raise InputError(f"{variable.name} is computed, and cannot be set")
+        if not variable.minimum <= value <= variable.maximum:
+            raise InputError(bounds_message(variable, value))
+
+    def _tune(self, variables: list[Variable], indices: Indices, values: list[float]) -> None:
+        """Set tunable parameters or states between two steps."""
+        if not self._stale:
+            self._accepted, self._stale = self._values.copy(), True
+        changed = self._values[indices] != values
+        self._values[indices] = values
+        if any(is_tunable(variable) and new for variable, new in zip(variables, changed, strict=True)):
+            # What the kernel remembers of its solutions no longer holds.
+            self._values[np.setdiff1d(range(self._unit.size), self._unit.references(self._unit.by_name))] = (
+                0.0
+            )
+            self._kernel = self._unit.kernel_for(self._values)
 
     def _read(self, vrs: list[int]) -> list[float]:
         found = self._readable.get(tuple(vrs))
@@ -226,7 +253,7 @@ class Slave(Fmi2Slave):
         now, stop, end = self._time, self._stop_time, current_time + step_size
         if current_time != now and (_is_later(current_time, now) or _is_later(now, current_time)):
             raise InputError(f"the step starts at {current_time:.15g} s, but the unit's time is {now:.15g} s")
-        if stop < end < math.inf and _is_later(end, stop):
+        if stop < end < math.inf and _is_later(end - STOP_TIME_TOLERANCE * abs(end), stop):
             raise InputError(f"the step ends at {end:.15g} s, which is beyond the stop time of {stop:.15g} s")
         if code := self._compute(protocol.STEP, step_size):
             raise self._error(code)

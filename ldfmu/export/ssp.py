@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 from ldfmu import __version__
 from ldfmu.export.archive import xml_file, zipped
 from ldfmu.export.native.standalone_unit import standalone_unit
-from ldfmu.machine.assembly import Assembly
+from ldfmu.machine.assembly import Assembly, even_step
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.quantities import UNITS
 from ldfmu.variables.table import Variable
@@ -20,7 +20,6 @@ _NAMESPACES = {
     "xmlns:oms": "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd",
     "xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations",
 }
-_DIVIDING_A_MINUTE = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0)  # s
 _SYSTEM = ""  # in place of a component's name
 
 
@@ -45,8 +44,7 @@ def _connections(whole: Unit, assembly: Assembly) -> Iterator[Connection]:
 
 def _default_step(assembly: Assembly, starts: Mapping[str, float]) -> float:
     """A communication step [s] that is stable even if the master passes on all values a step late."""
-    longest = assembly.longest_step(starts) / 10.0
-    return max((step for step in _DIVIDING_A_MINUTE if step <= longest), default=longest)
+    return even_step(assembly.longest_step(starts) / 10.0)
 
 
 def ssp_package(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ldfmu.errors import InputError
 from ldfmu.hosts.back_end import Reader, Writer
 from ldfmu.hosts.fmu_back_end import FmuBackEnd
+from ldfmu.machine import step_limit
 from ldfmu.machine.assembly import Link
 from ldfmu.machine.system import System
 
@@ -37,6 +38,9 @@ class WiredBackEnd:
         if (assembly := system.assembly) is None:
             raise InputError(f"the system {system.name} has no component FMUs")
         of_unit, self._fmus = system.starts_by_unit(starts), []
+        # This master keeps to the limit itself, and takes a long step only while nothing changes.
+        of_plant = of_unit[assembly.plant.name]
+        of_plant |= dict.fromkeys(step_limit.PARAMETERS.keys() & of_plant.keys(), 0.0)
         with ExitStack() as opened:
             for unit in (assembly.plant, *(link.unit for link in assembly.links)):
                 self._fmus.append(FmuBackEnd(unit, of_unit[unit.name]))

@@ -5,9 +5,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ldfmu.machine import step_limit
 from ldfmu.variables import protocol
 from ldfmu.variables.table import Causality
 from ldfmu.variables.unit import Unit, Values
+
+_DIVIDING_A_MINUTE = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0)  # s
+LATE_SHARE = 1.0 / 3.0  # it keeps the totals of a run of two hours within 2 %
+
+
+def even_step(longest: float) -> float:
+    """Return the longest step [s] up to this one and to 30 s that divides a minute, if there is one."""
+    return max((step for step in _DIVIDING_A_MINUTE if step <= longest), default=longest)
 
 
 class Link(NamedTuple):
@@ -36,6 +45,7 @@ class Assembly:
     plant: Unit  # it has the inputs and outputs of the whole machine
     links: tuple[Link, ...]  # each one's feeds depend only on the responses before it: no algebraic loop
     longest_step: Callable[[Mapping[str, float]], float]  # s, between exchanges, from the machine's starts
+    late_share: float = LATE_SHARE  # of that, which serves a master that passes each value on a step late
 
     def __post_init__(self) -> None:
         """Where one unit serves twice, name each instance after its prefix. All else goes by those names."""
@@ -55,7 +65,12 @@ class Assembly:
 
     def starts_by_unit(self, whole: Values) -> dict[str, Values]:
         """Return each FMU's start values, from every parameter and input of the whole machine."""
-        return self._pass_round(whole, protocol.INITIALISE)[0]
+        starts, longest = self._pass_round(whole, protocol.INITIALISE)[0], self.longest_step(whole)
+        late = self.late_share * longest
+        late = late if late > _DIVIDING_A_MINUTE[-1] else even_step(late)
+        limits = {step_limit.IN_ORDER: _rounded(longest), step_limit.LATE: _rounded(late)}
+        starts[self.plant.name] |= {name: limits[name] for name in limits.keys() & self.plant.by_name.keys()}
+        return starts
 
     def streams(self, whole: Values) -> Values:
         """Return the inlets and outlets of the components, from every variable of the whole machine."""

@@ -16,8 +16,8 @@ from ldfmu.contactors.local_model import Solving
 from ldfmu.core import integrator
 from ldfmu.core.integrator import Advance, Tolerances
 from ldfmu.core.jit import Array, Places, core, pack, scratch, size_of, unpack
-from ldfmu.machine import interface
-from ldfmu.machine.assembly import Assembly, link
+from ldfmu.machine import interface, step_limit
+from ldfmu.machine.assembly import LATE_SHARE, Assembly, link
 from ldfmu.parts.part import Part
 from ldfmu.parts.sump import COLDEST, HOTTEST
 from ldfmu.variables import custom_desiccant, protocol
@@ -62,11 +62,16 @@ class Declaration:
         """The parts with which `machine` is annotated, in order."""
         return tuple(note for _, _, note in annotations_of(self.machine) if isinstance(note, Part))
 
-    def assembly(self, plant: Unit, longest_step: Callable[[Mapping[str, float]], float]) -> Assembly:
-        """Return the machine as FMUs round its balance of plant. `longest_step` is as in an Assembly."""
+    def assembly(
+        self,
+        plant: Unit,
+        longest_step: Callable[[Mapping[str, float]], float],
+        late_share: float = LATE_SHARE,
+    ) -> Assembly:
+        """Return the machine as FMUs round its balance of plant. The last two are as in an Assembly."""
         components = [(part.prefix, part.component) for part in self.parts if part.component]
         links = (link(plant, c.unit, prefix, {n: n for n in c.shared}, c.duty) for prefix, c in components)
-        return Assembly(plant, tuple(links), longest_step)
+        return Assembly(plant, tuple(links), longest_step, late_share)
 
 
 class Frame:
@@ -108,6 +113,8 @@ def _layout_of(declared: Declaration, released: str, whole: bool) -> Layout:
     outputs = {name: variable for record in results for name, variable in table_of(record).items()}
     local = states | interface.derivatives_of(integrals)
     layout = Layout.frozen(released, given | custom_desiccant.PARAMETERS, outputs | totals, local)
+    if not whole:  # last, so that the others keep their references
+        layout.add("parameter", step_limit.PARAMETERS)
 
     written = [name for record in (declared.integrals, *results) for name in names_in(record)]
     needed = written + [field for field, _, note in annotations_of(declared.machine) if note is None]
@@ -137,6 +144,11 @@ def _reserve_blocks(layout: Layout, parts: Iterable[Part]) -> tuple[dict[str, in
 
 @core
 def _no_error(values: Array, desiccant: float, all_models: bool | None) -> int:
+    return 0
+
+
+@core
+def _any_step(values: Array, action: int, duration: float) -> int:
     return 0
 
 
@@ -172,6 +184,8 @@ def _kernel_body(
     rate_places = layout.places(f"der_{name}" for name in names_in(Integrals))
     output_places = layout.places(names_in(declared.outputs))
     inlet_places = layout.places([] if whole else names_in(Inlets))
+    responses = [name for part in declared.parts if part.component for name in part.component.outlets]
+    check_step = _any_step if whole else step_limit.step_check(layout, responses)
     tolerance = int(layout.places(["contactor_tolerance"])[0])
     check = checker(layout, ["x_start"], ["air_in", "outdoor", "exhaust_air"])
 
@@ -195,6 +209,9 @@ def _kernel_body(
             pack(first_state(desiccant, machine), integrals, 0)
         else:
             pack(unpack(Integrals, values, integral_places), integrals, 0)
+        too_long = check_step(values, action, duration)
+        if too_long:
+            return too_long
         for row in range(len(copies)):
             values[copies[row, 1]] = values[copies[row, 0]]
 

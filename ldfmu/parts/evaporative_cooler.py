@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldfmu.core.jit import Array, core, kernel
+from ldfmu.core.jit import Array, core, kernel, unpack
 from ldfmu.parts.coil import AirState
 from ldfmu.properties import air, bulk_air, water
 
 KINDS = ("none", "direct", "indirect", "dew_point")
+DIRECT, INDIRECT = float(KINDS.index("direct")), float(KINDS.index("indirect"))
 _DEW_POINT_EFFECTIVENESS = 0.9  # the bound on an indirect cooler, which is EnergyPlus's default
 _SEGMENTS, _ITERATIONS, _CONVERGED = 12, 60, 1e-3  # the last in K
 
@@ -123,42 +124,69 @@ def dew_point_outlet(T: float, w: float, p: float, ntu: float, share: float) -> 
     return warm, exhaust_w
 
 
-@kernel
-def _tabulate(T: Array, w: Array, p: Array, design: Array, found_T: Array, found_w: Array) -> None:
-    for row in range(len(T)):
-        found_T[row], found_w[row] = dew_point_outlet(T[row], w[row], p[row], design[0], design[1])
-
-
-def _along_wet_bulb(inlet: AirState, wet_bulb: Array, T: Array) -> Array:
-    """Return the humidity ratio of air that water at its wet bulb has cooled to T [K]."""
+@core
+def _direct(effectiveness: float, T: float, w: float, p: float) -> tuple[float, float, float]:
+    wet_bulb = min(air.wet_bulb(T, w, p), T)
+    out_T = T - effectiveness * (T - wet_bulb)
     water_h = water.SPECIFIC_HEAT * (wet_bulb - water.ZERO_CELSIUS)
-    lost = bulk_air.enthalpy(*inlet) - bulk_air.enthalpy(T, inlet.w)
-    return inlet.w + lost / (bulk_air.vapour_enthalpy(T) - water_h)
+    evaporated = (air.enthalpy(T, w) - air.enthalpy(out_T, w)) / (air.vapour_enthalpy(out_T) - water_h)
+    return out_T, w + evaporated, evaporated
+
+
+@core
+def _indirect(
+    effectiveness: float, T: float, w: float, outdoor_T: float, outdoor_w: float, p: float
+) -> tuple[float, float, float]:
+    by_wet_bulb = effectiveness * (T - air.wet_bulb(outdoor_T, outdoor_w, p))
+    by_dew_point = _DEW_POINT_EFFECTIVENESS * (T - air.dew_point(outdoor_w, p))
+    dry = T - air.dew_point(w, p)  # its dry side does not condense
+    out_T = T - max(min(by_wet_bulb, by_dew_point, dry), 0.0)
+    heat = air.enthalpy(T, w) - air.enthalpy(out_T, w)
+    if heat > 0.0:  # hot outdoor air on the wet side cools towards the product, which takes water too
+        heat += effectiveness * max(air.enthalpy(outdoor_T, outdoor_w) - air.enthalpy(out_T, outdoor_w), 0.0)
+    water_h = water.SPECIFIC_HEAT * (out_T - water.ZERO_CELSIUS)
+    return out_T, w, heat / (air.vapour_enthalpy(out_T) - water_h)
+
+
+class Design(NamedTuple):
+    """A Cooler in numbers, for compiled code."""
+
+    kind: float  # its place in KINDS
+    effectiveness: float
+    ntu: float
+    working_share: float
+
+
+@core
+def full_output(
+    design: Design, T: float, w: float, outdoor_T: float, outdoor_w: float, p: float
+) -> tuple[float, float, float]:
+    """Return the T [K] and w of the air that has passed a cooler, and the kg evaporated for each kg of it.
+
+    The air enters at T, w and p [Pa], above freezing. As much outdoor air wets an indirect cooler.
+    """
+    if design.kind == DIRECT:
+        return _direct(design.effectiveness, T, w, p)
+    if design.kind == INDIRECT:
+        return _indirect(design.effectiveness, T, w, outdoor_T, outdoor_w, p)
+    out_T, exhaust_w = dew_point_outlet(T, w, p, design.ntu, design.working_share)
+    return out_T, w, design.working_share / (1.0 - design.working_share) * (exhaust_w - w)
+
+
+@kernel
+def _tabulate(design: Array, inlets: Array, found: Array) -> None:
+    for row in range(len(found)):
+        T, w, outdoor_T, outdoor_w = inlets[row, 0], inlets[row, 1], inlets[row, 2], inlets[row, 3]
+        outlet = full_output(unpack(Design, design, 0), T, w, outdoor_T, outdoor_w, inlets[row, 4])
+        found[row, 0], found[row, 1], found[row, 2] = outlet
 
 
 def at_full_output(cooler: Cooler, inlet: AirState, outdoors: AirState, p: Array) -> Cooling:
-    """Return what a cooler does to all of its air. An indirect one's wet side takes as much outdoor air."""
-    ones = np.ones_like(inlet.T)
-    if cooler.kind == "direct":
-        wet_bulb = np.minimum(bulk_air.wet_bulb(*inlet, p), inlet.T)
-        T = inlet.T - cooler.effectiveness * (inlet.T - wet_bulb)
-        w = _along_wet_bulb(inlet, wet_bulb, T)
-        return Cooling(AirState(T, w), ones, w - inlet.w)
-    if cooler.kind == "indirect":
-        wet_bulb = bulk_air.wet_bulb(*outdoors, p)
-        by_wet_bulb = cooler.effectiveness * (inlet.T - wet_bulb)
-        by_dew_point = _DEW_POINT_EFFECTIVENESS * (inlet.T - bulk_air.dew_point(outdoors.w, p))
-        dry = inlet.T - bulk_air.dew_point(inlet.w, p)  # its dry side does not condense
-        T = inlet.T - np.maximum(np.min([by_wet_bulb, by_dew_point, dry], axis=0), 0.0)
-        heat = bulk_air.enthalpy(*inlet) - bulk_air.enthalpy(T, inlet.w)
-        # Hot outdoor air on the wet side cools towards the product's temperature, which takes water too.
-        water_h, as_cold = water.SPECIFIC_HEAT * (T - water.ZERO_CELSIUS), bulk_air.enthalpy(T, outdoors.w)
-        heat += (heat > 0.0) * cooler.effectiveness * np.maximum(bulk_air.enthalpy(*outdoors) - as_cold, 0.0)
-        return Cooling(AirState(T, inlet.w), ones, heat / (bulk_air.vapour_enthalpy(T) - water_h))
-    T, exhaust_w = np.empty_like(ones), np.empty_like(ones)
-    design = np.array([cooler.ntu, cooler.working_share])
-    _tabulate(inlet.T * ones, inlet.w * ones, p * ones, design, T, exhaust_w)
-    return Cooling(AirState(T, inlet.w), ones, cooler.spent * (exhaust_w - inlet.w))
+    """Return what a cooler does to all of its air."""
+    inlets = np.column_stack(np.broadcast_arrays(*inlet, *outdoors, p)).astype(float, order="C")
+    found = np.empty((len(inlets), 3))
+    _tabulate(np.array([KINDS.index(cooler.kind), *cooler[1:]], dtype=float), inlets, found)
+    return Cooling(AirState(found[:, 0], found[:, 1]), np.ones(len(found)), found[:, 2])
 
 
 class Limits(NamedTuple):

@@ -183,7 +183,8 @@ def installed_costs(sizes: Sizes, hourly: Hourly, prices: Prices) -> Costs:
     }
 
 
-def _check_in(layout: Layout) -> Check:
+def check_in(layout: Layout) -> Check:
+    """Return the check that refuses concentrations between which the tanks would store nothing."""
     places: Places = layout.places(names_in(Tanks))
     of_strong, of_weak = layout.index("x_charged"), layout.index("x_spent")
 
@@ -203,5 +204,5 @@ PART = Part(
     installed_costs,
     ("capital_desiccant", "capital_tank", "capital_floor_area"),
     rates={"charged_per_s": "charged", "charging_share": "charging_time", "P_charging_W": "E_charging"},
-    check=_check_in,
+    check=check_in,
 )

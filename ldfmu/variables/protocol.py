@@ -13,7 +13,7 @@ STEP = 2  # advance the state by `duration` with the inputs held, then evaluate
 LONGEST_STEP = 1e9  # s
 MOST_VARIABLES = 1000
 OUT_OF_BOUNDS, TOO_CONCENTRATED, SUPERSATURATED, NO_SOLUTION, BAD_STEP, NOT_GIVEN, WRONG_KERNEL = range(1, 8)
-IMPLAUSIBLE_MAP, NO_ROOM, NEEDS_WATER, NOT_WEAKER = range(8, 12)
+IMPLAUSIBLE_MAP, NO_ROOM, NEEDS_WATER, NOT_WEAKER, TOO_LONG, TOO_LONG_IF_LATE = range(8, 14)
 
 REASONS = {
     TOO_CONCENTRATED: "is beyond the property data of the chosen desiccant",
@@ -28,6 +28,10 @@ REASONS = {
     "its collar narrower than the distance to the next, and its wall must leave a bore",
     NEEDS_WATER: "is finned_coil, but this machine has no water to run through a coil's tubes",
     NOT_WEAKER: "must be from 0.1 to 0.995 times x_charged, or the tanks would store nothing",
+    TOO_LONG: "is the longest step in s at which the wired components give right results; shorten the step, "
+    "or use the FMU of the whole machine, which takes any",
+    TOO_LONG_IF_LATE: "is the longest step in s at which the wired components give right results under a "
+    "master that passes values on a step late; shorten the step, or use the FMU of the whole machine",
     BAD_STEP: f"the step size must be above 0 and at most {LONGEST_STEP:g} s",
 }
 _THICKEST_FOG = 0.02  # kg/kg of mist; real fog holds under 0.001

@@ -59,12 +59,13 @@ def running(request, tmp_path_factory, missing):
         missing("pythonfmu has no library for this platform")
     folders, made = {}, []
 
-    def start(name="LDCS", **options):
-        if name not in folders:
+    def start(name="LDCS", starts=(), **options):
+        if (name, starts) not in folders:
+            built = UNITS[name], dict(starts)
             in_c = request.param == "standalone"
-            fmu = standalone_unit(UNITS[name], {}, [own_platform()]) if in_c else python_unit(UNITS[name], {})
-            folders[name] = fmpy.extract(io.BytesIO(fmu), tmp_path_factory.mktemp(name))
-        made.append(Running(name, folders[name], **options))
+            fmu = standalone_unit(*built, [own_platform()]) if in_c else python_unit(*built)
+            folders[name, starts] = fmpy.extract(io.BytesIO(fmu), tmp_path_factory.mktemp(name))
+        made.append(Running(name, folders[name, starts], **options))
         return made[-1]
 
     yield start
@@ -139,3 +140,65 @@ def test_an_output_is_read_whatever_the_inputs_that_do_not_reach_it(running, ini
     assert unit.get("air_in_T", "hot_water_T") == [0.0, 0.0]
     unit.refused("hot_water_T is 0", unit.get, "regenerator_sol_in_T")
     unit.refused("air_in_T is 0", unit.get, "air_out_T")
+
+
+def test_a_master_whose_time_has_drifted_takes_its_last_step(running):
+    start = time = 200 * 86400.0
+    unit = running("SolutionHeatExchanger", startTime=start, stopTime=start + 3600.0)
+    for _ in range(36000):
+        unit.step(time, 0.1)
+        time += 0.1
+    assert time > start + 3600.0 + 5e-5
+    unit.refused("beyond the stop time", unit.step, time, 0.1)
+
+
+def test_a_state_passes_to_a_build_with_other_start_values_and_brings_its_parameters(running):
+    first, other = running(), running(starts=(("w_set", 0.008), ("fan_efficiency", 0.5)))
+    first.step(0.0, 3600.0)
+    saved = first.fmu.serializeFMUstate(first.fmu.getFMUstate())
+    other.fmu.setFMUstate(other.fmu.deSerializeFMUstate(saved))
+    assert other.get("w_set", "fan_efficiency") == [0.009, 0.6]
+    for unit in (first, other):
+        unit.step(3600.0, 3600.0)
+    assert other.results() == first.results()
+
+
+STORED = [f"{sump}_{what}" for sump in HEAT_DRIVEN.sumps for what in ("salt", "water", "enthalpy")]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("dehumidifier_sol_m_flow", 1.5), ("cooler_effectiveness", 0.4), ("dehumidifier_transfer_factor", 0.7)],
+)
+def test_a_tuned_unit_goes_on_as_one_built_so_whose_states_are_set_by_name(running, name, value):
+    tuned, untuned, built_so = running(), running(), running(starts=((name, value),))
+    states = [state.name for state in tuned.unit.derivatives]
+    assert set(STORED) < set(states)
+    for unit in (tuned, untuned, built_so):
+        unit.step(0.0, 600.0)
+    tuned.set(**{name: value})
+    built_so.set(**dict(zip(states, tuned.get(*states), strict=True)))
+    assert built_so.get("x_dehumidifier", "Q_cool") == pytest.approx(tuned.get("x_dehumidifier", "Q_cool"))
+    for unit in (tuned, untuned, built_so):
+        unit.step(600.0, 3600.0)
+    # Enthalpies are left out, since they differ by the integrator's error of temperature.
+    compared = *(name for name in STORED if "enthalpy" not in name), "E_heat", "E_cool"
+    assert tuned.get(*compared) == pytest.approx(built_so.get(*compared), rel=1e-3)
+    assert tuned.get("E_heat") != pytest.approx(untuned.get("E_heat"), rel=1e-2)
+
+
+def test_tuning_refuses_a_size_and_an_impossible_value_and_loses_nothing(running):
+    unit, untouched = running(), running()
+    unit.refused("cannot be set after initialisation", lambda: unit.set(dehumidifier_sump_mass=100.0))
+    unit.refused("dehumidifier_salt is -1", lambda: unit.set(dehumidifier_salt=-1.0))
+    unit.set(fan_efficiency=60.0)
+    unit.refused("fan_efficiency is 60", unit.step, 0.0, 600.0)
+    for each in (unit, untouched):
+        each.step(0.0, 600.0)
+    assert unit.results() == untouched.results()
+
+
+def test_a_contactor_with_no_air_has_no_transfer_units(running):
+    unit = running("Dehumidifier")
+    unit.set(air_in_m_flow=0.0)
+    assert unit.get("ntu_used") == [0.0]

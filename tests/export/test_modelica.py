@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import modelica_years as years
 from support.compilers import need_compiler
-from support.openmodelica import quoted, read_result
+from support.openmodelica import at, quoted, read_result
 
 import ldfmu
 from ldfmu.systems.ldcs.system import HEAT_DRIVEN
@@ -73,11 +73,6 @@ def simulate(openmodelica, compiled):
         return done.stdout if fails else (read_result(folder / f"{name}_res.mat"), done.stdout)
 
     return run
-
-
-def at(result, time):
-    index = np.searchsorted(result["time"], time)
-    return {name: values[index] for name, values in result.items()}
 
 
 def test_every_model_checks_without_a_warning(omc, tmp_path):

@@ -80,3 +80,22 @@ def read_result(path):
         else:
             result[name] = np.sign(row) * series[abs(row) - 1]
     return result
+
+
+def build_models(openmodelica, folder, packages, text, names):
+    """Compile these models of `text` in one session. Each must give a program, with no warning."""
+    script = f"loadString({quoted(text)});" + "".join(f"buildModel({name});" for name in names)
+    said = openmodelica.script(script, folder, load=[package / "package.mo" for package in packages])
+    assert all(Path(folder, name).exists() for name in names) and "Warning" not in said, said
+
+
+def simulated(openmodelica, folder, name, *flags):
+    """The results of a compiled model. One that stalls runs into the timeout."""
+    done = openmodelica.run(Path(folder, name), *flags, cwd=folder, timeout=300)
+    assert done.returncode == 0, done.stdout[-3000:]
+    return read_result(Path(folder, f"{name}_res.mat"))
+
+
+def at(result, time):
+    index = np.searchsorted(result["time"], time)
+    return {name: values[index] for name, values in result.items()}

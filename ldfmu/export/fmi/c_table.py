@@ -5,20 +5,33 @@ from collections.abc import Iterable
 
 from ldfmu.core.status import MEANINGS
 from ldfmu.export.fmi import description
+from ldfmu.machine import step_limit
 from ldfmu.variables import messages, protocol
 from ldfmu.variables.table import Variable
+from ldfmu.variables.tunable import is_tunable
 from ldfmu.variables.unit import Unit
 
 UNSTAMPED = b"{ldfmu: the GUID and start values go here}"
 GUID_BYTES = 48
-_PROTOCOL = ("INITIALISE", "EVALUATE", "STEP", "MOST_VARIABLES", "OUT_OF_BOUNDS", "NO_SOLUTION")
+_PROTOCOL = (
+    "INITIALISE",
+    "EVALUATE",
+    "STEP",
+    "MOST_VARIABLES",
+    "OUT_OF_BOUNDS",
+    "SUPERSATURATED",
+    "NO_SOLUTION",
+    "TOO_LONG_IF_LATE",
+)
 
 
 def c_table(unit: Unit) -> str:
     """Return table.h. The unit's name and start values are left out, to change without a compiler."""
     states = unit.derivatives
     status = unit.by_name.get("status")
+    limits = {name: unit.by_name.get(name) for name in step_limit.PARAMETERS}
     constants = {
+        **{f"{name.upper()}_INDEX": limit.reference if limit else 0 for name, limit in limits.items()},
         "SIZE": unit.size,
         "STATUS_INDEX": status.reference if status else 0,
         "STATES": len(states),
@@ -26,6 +39,7 @@ def c_table(unit: Unit) -> str:
         "GUID_BYTES": GUID_BYTES,
         "TIME_TOLERANCE": description.TIME_TOLERANCE,
         "RELATIVE_TIME_TOLERANCE": description.RELATIVE_TIME_TOLERANCE,
+        "STOP_TIME_TOLERANCE": description.STOP_TIME_TOLERANCE,
         **{name: getattr(protocol, name) for name in _PROTOCOL},
     }
     variables = (f"[{variable.reference}] = {_row(unit, variable)}" for variable in unit.variables)
@@ -53,6 +67,7 @@ def _row(unit: Unit, variable: Variable) -> str:
         _literal(variable.name),
         variable.causality.upper(),
         str(int(variable.integer)),
+        str(int(is_tunable(variable))),
         _literal(messages.allowed(variable)),
         repr(float(variable.minimum)),
         repr(float(variable.maximum)),

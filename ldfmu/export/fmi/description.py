@@ -8,9 +8,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 from ldfmu import __version__
 from ldfmu.export.archive import xml_file
+from ldfmu.machine import step_limit
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.quantities import UNITS
 from ldfmu.variables.table import Variable
+from ldfmu.variables.tunable import is_tunable
 from ldfmu.variables.unit import Unit
 
 PYTHON, OPENMODELICA = "pythonfmu", "openmodelica"  # kinds of FMU
@@ -22,6 +24,8 @@ _LOG_CATEGORIES = {
 # Two times are the same if they differ by no more than the sum of these.
 TIME_TOLERANCE = 1e-5  # s
 RELATIVE_TIME_TOLERANCE = 1e-12
+# A master that adds up short steps drifts by their rounding, and may end this share of the time too late.
+STOP_TIME_TOLERANCE = 1e-9
 
 _UNDERSHOOTS = {"kg/s": 1e-4, "W": 1e-2, "Pa": 1e-4}
 
@@ -72,14 +76,21 @@ def model_description(unit: Unit, starts: Mapping[str, float], kind: str = PYTHO
     categories = SubElement(root, "LogCategories")
     for name, description in _LOG_CATEGORIES.items():
         SubElement(categories, "Category", name=name, description=description)
-    SubElement(root, "DefaultExperiment", startTime="0", stopTime="86400", stepSize="3600")
+    step = starts.get(step_limit.LATE) or 3600.0
+    SubElement(
+        root, "DefaultExperiment", startTime="0", stopTime="86400", tolerance="1e-6", stepSize=f"{step:.7g}"
+    )
     variables = SubElement(root, "ModelVariables")
     index = {variable.name: position for position, variable in enumerate(unit.variables, start=1)}
-    typed = {v: _declare(variables, v, starts.get(v.name, v.start)) for v in unit.variables}
+    # OpenModelica's wrapper sets every parameter once, and would gain nothing from tuning.
+    tunable = [v.name for v in unit.variables if is_tunable(v) and kind != OPENMODELICA]
+    typed = {
+        v: _declare(variables, v, starts.get(v.name, v.start), v.name in tunable) for v in unit.variables
+    }
     for state, rate in states.items():
         typed[state].set("nominal", repr(nominal(state)))
         typed[rate].set("derivative", str(index[state.name]))
-    _structure(root, unit, index, states)
+    _structure(root, unit, index, states, tunable)
     return xml_file(root)
 
 
@@ -114,7 +125,7 @@ def _define_enumerations(root: Element, unit: Unit) -> None:
             SubElement(items, "Item", name=name, value=str(value))
 
 
-def _declare(variables: Element, variable: Variable, start: float | None) -> Element:
+def _declare(variables: Element, variable: Variable, start: float | None, tunable: bool) -> Element:
     """Add a ScalarVariable, and return the element of its type."""
     changing = "discrete" if variable.integer else "continuous"
     scalar = SubElement(
@@ -124,7 +135,7 @@ def _declare(variables: Element, variable: Variable, start: float | None) -> Ele
         valueReference=str(variable.reference),
         description=variable.description,
         causality=variable.causality,
-        variability="fixed" if variable.causality == "parameter" else changing,
+        variability="tunable" if tunable else "fixed" if variable.causality == "parameter" else changing,
     )
     numbers = {"min": variable.minimum, "max": variable.maximum, "start": start}
     text = {
@@ -143,7 +154,11 @@ def _declare(variables: Element, variable: Variable, start: float | None) -> Ele
 
 
 def _structure(
-    root: Element, unit: Unit, index: Mapping[str, int], states: Mapping[Variable, Variable]
+    root: Element,
+    unit: Unit,
+    index: Mapping[str, int],
+    states: Mapping[Variable, Variable],
+    tunable: list[str],
 ) -> None:
     inputs, parameters = ([v.name for v in unit.having(causality)] for causality in ("input", "parameter"))
     stores = [state.name for state in states if state.causality == "local"]
@@ -159,9 +174,9 @@ def _structure(
             dependencies = " ".join(map(str, sorted(index[name] for name in names)))
             SubElement(parent, "Unknown", index=str(index[variable.name]), dependencies=dependencies)
 
-    listing("Outputs", outputs, stores)
+    listing("Outputs", outputs, stores + tunable)
     if rates:
-        listing("Derivatives", rates, stores)
+        listing("Derivatives", rates, stores + tunable)
     listing("InitialUnknowns", {*outputs, *states, *rates}, parameters)
 
 

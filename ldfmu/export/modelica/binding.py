@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from ldfmu.export.modelica.syntax import NAME
 from ldfmu.export.native.library import linkable_library
 from ldfmu.variables.table import Variable
 from ldfmu.variables.unit import Unit
@@ -15,6 +16,7 @@ from ldfmu.variables.unit import Unit
 class Binding:
     unit: Unit
     starts: Mapping[str, float]  # of every parameter and input
+    package: str
 
     @property
     def name(self) -> str:
@@ -22,8 +24,8 @@ class Binding:
 
     @property
     def library(self) -> str:
-        """omc would strip a first letter l."""
-        return f"desiccant_{self.name}"
+        """Return a name that no other package's library has. omc would strip a first letter l."""
+        return f"desiccant_{self.name}" + ("" if self.package == NAME else f"_{self.package}")
 
     @cached_property
     def symbol(self) -> str:
@@ -71,7 +73,7 @@ class Binding:
     def result(self, name: str, arguments: str = "arguments", core: str = "core") -> str:
         """The Modelica expression for one result."""
         place = [result.name for result in self.results].index(name) + 1
-        return f"LiquidDesiccant.Internal.{self.name}.result({core}, {place}, {arguments})"
+        return f"{self.package}.Internal.{self.name}.result({core}, {place}, {arguments})"
 
     def library_files(self, platform: str) -> dict[str, bytes]:
         arrays = {"PARAMETERS": self.parameters, "ARGUMENTS": self.arguments, "RESULTS": self.results}

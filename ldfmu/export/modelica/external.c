@@ -62,8 +62,13 @@ static const double *results_at(Core *core, const double *arguments) {
         const Answer *answer = &core->answers[(core->newest + REMEMBERED - age) % REMEMBERED];
         if (!memcmp(answer->arguments, arguments, sizeof answer->arguments)) return answer->results;
     }
-    const bool clipped = set_arguments(core, arguments, true);
-    if (ldfmu_kernel(core->values, SIZE, EVALUATE, 0.0)) return NULL;
+    bool clipped = set_arguments(core, arguments, true);
+    int64_t code;
+    while ((code = ldfmu_kernel(core->values, SIZE, EVALUATE, 0.0)) / MOST_VARIABLES == SUPERSATURATED) {
+        core->values[code % MOST_VARIABLES] *= 0.8; /* until the air can hold it */
+        clipped = true;
+    }
+    if (code) return NULL;
     core->newest = (core->newest + 1) % REMEMBERED;
     core->known += core->known < REMEMBERED;
     Answer *answer = &core->answers[core->newest];

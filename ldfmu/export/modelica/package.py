@@ -1,4 +1,4 @@
-"""The files of the package LiquidDesiccant, from a system's variable tables and a case's values."""
+"""The files of the Modelica package, from a system's variable tables and a case's values."""
 
 import functools
 import re
@@ -12,21 +12,24 @@ import numpy as np
 from ldfmu import __version__
 from ldfmu.core.jit import Array
 from ldfmu.core.status import MEANINGS
+from ldfmu.errors import InputError
 from ldfmu.export.fmi.description import nominal
 from ldfmu.export.modelica import syntax
 from ldfmu.export.modelica.binding import Binding
+from ldfmu.export.modelica.sketch import Sketch
 from ldfmu.io.templates import template_environment
 from ldfmu.machine.duty import Conditions, Values
 from ldfmu.machine.system import System
 from ldfmu.parts.contactor import DEHUMIDIFIER, REGENERATOR
 from ldfmu.parts.exchanger import EXCHANGER
-from ldfmu.parts.stream_parts import PARTS, SOLUTION_STATE
+from ldfmu.parts.heat_pump import HEAT_PUMP
+from ldfmu.parts.stream_parts import PARTS, SOLUTION_STATE, STORES
 from ldfmu.properties import water
 from ldfmu.variables import ports
 from ldfmu.variables.unit import Unit
 
-NAME = "LiquidDesiccant"
 _SUBPACKAGES = ("UsersGuide", "Blocks", "Fluid", "Sources", "Examples", "Types", "Internal")
+_TAKEN = re.compile(r"Modelica(Services)?|Complex|Buildings|(?i:openmodelica|con|prn|aux|nul|com\d|lpt\d)")
 
 
 class Year(NamedTuple):
@@ -40,15 +43,25 @@ class Year(NamedTuple):
 
 
 def modelica_package(
-    system: System, starts: Mapping[str, Values], year: Year, platforms: Sequence[str], folder: Path
+    system: System,
+    starts: Mapping[str, Values],
+    coolers: Values,
+    year: Year,
+    platforms: Sequence[str],
+    folder: Path,
 ) -> dict[Path, bytes]:
-    """For `write_files`: the package, within `folder`. `starts` goes by each unit's name."""
-    bindings = _bindings(system, starts)
+    """Return the files of the package, which takes the name of its `folder`.
+
+    `starts` goes by each unit's name. `coolers` has the case's keys for the evaporative coolers.
+    """
+    package = folder.name
+    bindings, templates = _bindings(system, starts, package), _templates(package)
     context = {
         "units": bindings,
         "machine": bindings[system.unit.name],
         "blocks": [bindings[unit.name] for unit in system.units],
         "system": system,
+        "coolers": coolers,
         "year": year,
         "first_time": float(year.time[0] - year.interval),
         "last_time": float(year.time[-1]),
@@ -61,13 +74,14 @@ def modelica_package(
         },
     }
     files = {
-        f"{name}.mo": _ascii(_templates().get_template(f"{name}.mo.jinja").render(context))
+        f"{name}.mo": _ascii(templates.get_template(f"{name}.mo.jinja").render(context))
         for name in ("package", *_SUBPACKAGES)
     }
+    _refuse_clash(package, files)
     files["package.order"] = "".join(f"{name}\n" for name in _SUBPACKAGES).encode()
     files["Resources/Data/conditions.txt"] = "".join(_table_lines(year)).encode()
     for binding in bindings.values():
-        header = _templates().get_template("header.h.jinja").render(unit=binding)
+        header = templates.get_template("header.h.jinja").render(unit=binding)
         files[f"Resources/Include/{binding.library}.h"] = _ascii(header)
     if year.built_in:
         files["Resources/Data/NOTICE.txt"] = (Path(__file__).parents[2] / "data/NOTICE.txt").read_bytes()
@@ -75,19 +89,42 @@ def modelica_package(
         for binding in bindings.values():
             libraries = binding.library_files(platform)
             files |= {f"Resources/Library/{platform}/{name}": data for name, data in libraries.items()}
-    return {folder / NAME / path: content for path, content in files.items()}
+    return {folder / path: content for path, content in files.items()}
 
 
-def _bindings(system: System, starts: Mapping[str, Values]) -> dict[str, Binding]:
-    """The system's units, and the parts for a cycle of the user's own, which take the system's desiccant."""
-    desiccant = {v.name: starts[system.unit.name][v.name] for v in SOLUTION_STATE.having("parameter")}
+def checked_name(package: str) -> str:
+    """Return the name for a package, or refuse one that Modelica or a file system would not take."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", package):
+        rule = "a letter and then at most 59 letters, digits or underscores"
+        raise InputError(f"package is {package!r}, but a Modelica name is {rule}")
+    if syntax.identifier(package) != package or _TAKEN.fullmatch(package):
+        raise InputError(
+            f"package is {package!r}, which Modelica or Windows keeps for itself; choose another"
+        )
+    return package
+
+
+def _refuse_clash(package: str, files: Mapping[str, bytes]) -> None:
+    """Refuse a name that something within the package has too, and that would hide the package there."""
+    code = re.sub(r'"(?:\\.|[^"\\])*"|//.*', "", b"".join(files.values()).decode())
+    uses = re.sub(rf"(?<![\w.]){package}\.(?:{'|'.join(_SUBPACKAGES)})\b|within {package};", "", code)
+    if len(re.findall(rf"(?<![\w.]){package}\b", uses)) > 2:  # its own first and last lines
+        raise InputError(
+            f"package is {package!r}, but that name is in use within the package; choose another"
+        )
+
+
+def _bindings(system: System, starts: Mapping[str, Values], package: str) -> dict[str, Binding]:
+    """Return the system's units, and the parts for a cycle of the user's own, with the system's desiccant."""
+    machine = starts[system.unit.name]
 
     def values_of(unit: Unit) -> Values:
-        defaults = unit.values_by_name(unit.start_values())
-        return defaults | desiccant | starts.get(unit.name, {})
+        shared = (unit if unit is STORES else SOLUTION_STATE).having("parameter")
+        of_machine = {v.name: machine[v.name] for v in shared if v.name in machine}
+        return unit.values_by_name(unit.start_values()) | of_machine | starts.get(unit.name, {})
 
-    units = (*system.units, DEHUMIDIFIER, REGENERATOR, EXCHANGER, *PARTS)
-    return {unit.name: Binding(unit, values_of(unit)) for unit in units}
+    units = (*system.units, DEHUMIDIFIER, REGENERATOR, EXCHANGER, HEAT_PUMP, *PARTS)
+    return {unit.name: Binding(unit, values_of(unit), package) for unit in units}
 
 
 def _table_lines(year: Year) -> Iterator[str]:
@@ -105,7 +142,7 @@ def _ascii(text: str) -> bytes:
 
 
 @functools.cache
-def _templates() -> jinja2.Environment:
+def _templates(package: str) -> jinja2.Environment:
     environment = template_environment(
         Path(__file__).with_name("templates"),
         html=False,
@@ -126,8 +163,11 @@ def _templates() -> jinja2.Environment:
         "nominal": nominal,
     }
     environment.globals |= {
-        "parameter": syntax.parameter,
-        "value_of": syntax.value_of,
+        "package": package,
+        "parameter": functools.partial(syntax.parameter, package),
+        "value_of": functools.partial(syntax.value_of, package),
+        "Sketch": functools.partial(Sketch, package),
+        "zip": zip,
         "ports": ports,
         "meanings": MEANINGS,
         "version": __version__,

@@ -6,6 +6,7 @@ from ldfmu.variables import custom_desiccant
 from ldfmu.variables.messages import unit_symbol
 from ldfmu.variables.table import Variable
 
+NAME = "LiquidDesiccant"  # of the package, unless the user gives another
 _DISPLAY_UNITS = {"K": "degC", "dK": "K", "rad": "deg", "Pa": "Pa"}
 _HUGE = 1e29
 # Only the other contactor models read these, so they would crowd a dialog's first page.
@@ -35,9 +36,9 @@ def type_name(variable: Variable) -> str:
     return name.title().replace("_", "")
 
 
-def value_of(variable: Variable, value: float) -> str:
+def value_of(package: str, variable: Variable, value: float) -> str:
     if variable.choices:
-        return f"LiquidDesiccant.Types.{type_name(variable)}.{identifier(variable.choices[int(value) - 1])}"
+        return f"{package}.Types.{type_name(variable)}.{identifier(variable.choices[int(value) - 1])}"
     return str(int(value)) if variable.integer else repr(float(value))
 
 
@@ -58,20 +59,23 @@ def _tab(variable: Variable) -> str:
     return variable.group if variable.group == custom_desiccant.GROUP else variable.part or "General"
 
 
-def parameter(variable: Variable, value: float, enable: str = "") -> str:
+def parameter(package: str, variable: Variable, value: float, enable: str = "") -> str:
     """The declaration, with its place in the parameter dialog."""
     attributes = [] if variable.integer else [unit_attributes(variable)]
-    if not variable.choices:
+    # The core checks all bounds. A custom desiccant's hundreds would double the time that a model compiles.
+    if not variable.choices and variable.group != custom_desiccant.GROUP:
         bounds = {"min": variable.minimum, "max": variable.maximum}
-        attributes += [f"{end}={value_of(variable, at)}" for end, at in bounds.items() if abs(at) < _HUGE]
+        attributes += [
+            f"{end}={value_of(package, variable, at)}" for end, at in bounds.items() if abs(at) < _HUGE
+        ]
     kind = "Integer" if variable.integer else "Real"
     if variable.choices:
-        kind = f"LiquidDesiccant.Types.{type_name(variable)}"
+        kind = f"{package}.Types.{type_name(variable)}"
     dialog = [f"tab={string(_tab(variable))}", f"group={string(variable.group or 'Parameters')}"]
     dialog += [f"enable={enable}"] if enable else []
     difference = "absoluteValue=false, " if variable.unit == "dK" else ""
     modifiers = f"({', '.join(attributes)})" if attributes else ""
     return (
-        f"parameter {kind} {identifier(variable.name)}{modifiers} = {value_of(variable, value)}\n"
+        f"parameter {kind} {identifier(variable.name)}{modifiers} = {value_of(package, variable, value)}\n"
         f"      {string(variable.description)} annotation({difference}Dialog({', '.join(dialog)}));"
     )

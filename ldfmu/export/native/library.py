@@ -15,6 +15,7 @@ import numba
 from ldfmu.core.cache import cache_folder
 from ldfmu.errors import InputError
 from ldfmu.export.archive import zipped
+from ldfmu.export.fmi import description
 from ldfmu.export.fmi.c_table import GUID_BYTES, UNSTAMPED, c_table
 from ldfmu.export.native import mach_o
 from ldfmu.export.native.machine_code import object_code
@@ -40,7 +41,9 @@ def binaries(
     """
     source = "".join(f"#define {name} {text}\n" for name, text in macros.items())
     source += (_C_FOLDER / layer).read_text(encoding="utf-8")
-    stamp = unit.start_values(starts).astype("<f8").tobytes() + guid.encode().ljust(GUID_BYTES, b"\0")
+    stamp = unit.start_values(starts).astype("<f8").tobytes()
+    for identity in (description.guid(unit, kind="saved state"), guid):
+        stamp += identity.encode().ljust(GUID_BYTES, b"\0")
     libraries = {}
     for platform in platforms:
         extension = EXTENSIONS[platform]

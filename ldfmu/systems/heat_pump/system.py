@@ -18,6 +18,8 @@ from ldfmu.units.shown import Units
 from ldfmu.variables.unit import Values
 
 _SOLUTION_SPAN = 4.0  # K either side of the sized temperature, for the optimiser
+# Values take eight late steps to come round, so at each start the compressor runs on stale ones.
+_LATE_SHARE = 0.1
 _FAR_COLDER = 3.0  # K below supply_T
 _COLDEST_SOLUTION = 2  # degC
 
@@ -98,7 +100,7 @@ def _streams(whole: Values) -> Values:
     return streams | {"dried_T": streams["heat_pump_coil_in_T"], "dried_w": streams["heat_pump_coil_in_w"]}
 
 
-ASSEMBLY = DECLARATION.assembly(BALANCE_OF_PLANT, longest_exchange_step)
+ASSEMBLY = DECLARATION.assembly(BALANCE_OF_PLANT, longest_exchange_step, _LATE_SHARE)
 HEAT_PUMP_DRIVEN = System(
     name="heat_pump",
     unit=HEAT_PUMP_LDCS,

@@ -48,7 +48,7 @@ static bool is_later(double time, double other) {
 }
 
 static fmi2Status check_stop_time(const Instance *self, double end) {
-    if (!is_later(end, self->state.stop_time)) return fmi2OK;
+    if (!is_later(end - STOP_TIME_TOLERANCE * __builtin_fabs(end), self->state.stop_time)) return fmi2OK;
     return fail(self, "the step ends at %.15g s, which is beyond the stop time of %.15g s", end, self->state.stop_time);
 }
 
@@ -247,7 +247,12 @@ fmi2Status fmi2GetInteger(fmi2Component component, const fmi2ValueReference refe
 /* Stores all the values, or none. */
 static fmi2Status write_reals(Instance *self, const Reference references[], size_t count, const double values[]) {
     for (size_t i = 0; i < count; i++) {
-        if (__builtin_isfinite(values[i]) || !is_state(references[i])) continue;
+        if (!is_state(references[i])) continue;
+        const Variable *variable = &VARIABLES[references[i]];
+        if (self->state.mode == STEPPING && (values[i] < variable->minimum || values[i] > variable->maximum)) {
+            return fail(self, "%s is %g, but must be %s", variable->name, values[i], variable->allowed);
+        }
+        if (__builtin_isfinite(values[i])) continue;
         char text[MESSAGE_BYTES];
         snprintf(text, sizeof text, "%s is not a finite number", VARIABLES[references[i]].name);
         return self->state.mode == INTEGRATING ? discard(self, text) : fail(self, "%s", text);
@@ -285,7 +290,7 @@ NO_SUCH_TYPE(fmi2SetString, const fmi2String)
 static const char FOREIGN[] = "the saved state is truncated, or comes from another unit or version";
 
 /* strncmp stops at the first difference, so it does not read past a small foreign object. */
-static bool is_ours(const void *saved) { return !strncmp(saved, stamp.guid, GUID_BYTES); }
+static bool is_ours(const void *saved) { return !strncmp(saved, stamp.signature, GUID_BYTES); }
 
 /* FNV-1a of all that comes before the checksum. */
 static uint64_t checksum_of(const void *saved) {
@@ -462,6 +467,12 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real duration,
     }
     /* The kernel has the words for a step size that is no number. */
     if (__builtin_isfinite(duration) && check_stop_time(self, time + duration)) return fmi2Error;
+#ifdef WIRES
+    /* In an SSP it is surely wired. The kernel can tell that only from the second step on. */
+    if (LONGEST_WIRED_STEP_INDEX && state->values[LONGEST_WIRED_STEP_INDEX] > 0.0 && duration > 1.000001 * state->values[LONGEST_WIRED_STEP_INDEX]) {
+        return fail_with_code(self, TOO_LONG_IF_LATE * MOST_VARIABLES + LONGEST_LATE_STEP_INDEX);
+    }
+#endif
     if (compute(self, STEP, duration)) return fmi2Error;
     state->time = time + duration;
     state->held_status = present_status(state);

@@ -46,9 +46,9 @@ typedef enum {
 
 /* All that a saved state holds. It has no padding, and is its own serialised form. */
 typedef struct {
-    char guid[GUID_BYTES];
+    char signature[GUID_BYTES];
     double values[SIZE];
-    double accepted[SIZE]; /* the inputs as the kernel last accepted them */
+    double accepted[SIZE]; /* the inputs and the tunable parameters as the kernel last accepted them */
     double time, start_time, stop_time;
     int32_t fmu_type, mode;
     int32_t held_status; /* the bits of the last step; in Model Exchange, those at the last event */
@@ -148,7 +148,7 @@ static inline bool is_allowed(const Instance *self, const char *call, int when) 
 
 static void reset(Instance *self, int fmu_type) {
     State *state = memset(&self->state, 0, sizeof(State));
-    memcpy(state->guid, stamp.guid, GUID_BYTES);
+    memcpy(state->signature, stamp.signature, GUID_BYTES);
     memcpy(state->values, stamp.starts, sizeof stamp.starts);
     memcpy(state->accepted, stamp.starts, sizeof stamp.starts);
     state->stop_time = __builtin_inf();
@@ -209,13 +209,13 @@ static int64_t run_kernel(Instance *self, int action, double duration) {
     return 0;
 }
 
-/* An input that is at fault goes back to the value that the kernel last accepted. The others stay as set. */
+/* An input or a tunable parameter that is at fault goes back to the value that the kernel last accepted. The others stay as set. */
 __attribute__((cold)) static Status fail_with_code(Instance *self, int64_t code) {
     State *state = &self->state;
     char text[MESSAGE_BYTES];
     describe_error(code, state->values, text);
     const int64_t index = code > 0 ? code % MOST_VARIABLES : 0;
-    if (!state->starting && VARIABLES[index].causality == INPUT) state->values[index] = state->accepted[index];
+    if (!state->starting && (VARIABLES[index].causality == INPUT || VARIABLES[index].tunable)) state->values[index] = state->accepted[index];
     return fail(self, "%s", text);
 }
 
@@ -249,8 +249,10 @@ static inline Status check_writing(const Instance *self, const Reference referen
     for (size_t i = 0; i < count; i++) {
         const Variable *variable = find_variable(self, references[i], integer);
         if (!variable) return CALL_ERROR;
-        if (variable->causality == INPUT || (solver_holds_states && is_state(references[i]))) continue;
+        if (variable->causality == INPUT || (self->state.mode & RUNNING && is_state(references[i]))) continue;
+        if (variable->tunable && self->state.mode != INTEGRATING) continue;
         if (variable->causality != PARAMETER) return fail(self, "%s is computed, and cannot be set", variable->name);
+        if (variable->tunable && !self->state.starting) return fail(self, "%s can be tuned only in event mode", variable->name);
         if (!self->state.starting) {
             return fail(self, "%s is a parameter, and cannot be set after initialisation%s", variable->name,
                         solver_holds_states ? "; for OpenModelica, import the FMUs of ldfmu build --modelica" : "");
@@ -266,4 +268,9 @@ static inline void store(State *state, Reference reference, double value) {
     state->values[reference] = value;
     state->stale = true;
     if (variable->causality == INPUT) state->unchecked = state->inputs_ahead = true;
+    if (!variable->tunable) return;
+    state->unchecked = true;
+    for (int i = 0; i < KERNEL_SIZE; i++) { /* what the kernel remembers of its solutions no longer holds */
+        if (VARIABLES[i].causality == HIDDEN) state->values[i] = 0.0;
+    }
 }

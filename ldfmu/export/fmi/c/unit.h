@@ -17,7 +17,7 @@ typedef enum { HIDDEN, PARAMETER, INPUT, OUTPUT, LOCAL } Causality;
 typedef struct {
     const char *name;
     Causality causality;
-    int integer;
+    int integer, tunable;
     const char *allowed; /* follows "must be" */
     double minimum, maximum;
     double hint_above, hint_up_to; /* a value in this range may be meant in another unit */
@@ -32,8 +32,9 @@ typedef struct {
 /* Filled in after linking. It is neither static nor const, so that the compiler assumes nothing of it. */
 struct {
     double starts[SIZE];
+    char signature[GUID_BYTES]; /* of saved states: alike in builds that differ only in their start values */
     char guid[GUID_BYTES];
-} stamp = {{0}, UNSTAMPED};
+} stamp = {{0}, "", UNSTAMPED};
 
 /* Returns 0, an error code, or -1 if the compiled code has raised an exception. */
 int64_t ldfmu_kernel(double *values, int64_t size, int64_t action, double duration);
