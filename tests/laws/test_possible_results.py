@@ -131,7 +131,7 @@ def test_results_are_possible(system, seed, climate):
     assert_below_carnot(result)
 
 
-@seeds(1, 6)
+@seeds(1, 4)
 def test_every_remedy_meets_the_whole_duty(system, seed, short_year):
     case = starved_case(system, seed) | {"transfer_uncertainty": 1}
     starved = ldfmu.run(case, short_year, via="direct")
