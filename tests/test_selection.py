@@ -21,7 +21,7 @@ def test_quick(): pass
 @pytest.mark.slow
 def test_long(): pass
 """
-[IN_CI, _] = re.findall(r"^pytest (.*)", (CHECKOUT / ".ci" / "run").read_text(encoding="utf-8"), re.MULTILINE)
+[IN_CI] = re.findall(r"^pytest (.*)", (CHECKOUT / ".ci" / "run").read_text(encoding="utf-8"), re.MULTILINE)
 
 
 @pytest.mark.slow

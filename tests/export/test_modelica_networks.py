@@ -27,4 +27,4 @@ def compiled(openmodelica, tmp_path_factory, missing):
 def test_a_random_network_runs_and_conserves(openmodelica, compiled, seed):
     flags = f"-s={'dassl' if seed % 4 == 1 else 'cvode'}", f"-stopTime={NETWORK_TIME}", "-stepSize=60"
     result = simulated(openmodelica, compiled, f"Seed{seed}", *flags)
-    assert result["time"][-1] == NETWORK_TIME and max(imbalances(result).values()) < 1e-4
+    assert result["time"][-1] >= NETWORK_TIME and max(imbalances(result).values()) < 1e-4

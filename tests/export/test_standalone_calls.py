@@ -15,7 +15,7 @@ from ldfmu.core.status import HEAT_LIMITED
 from ldfmu.export.native.standalone_unit import standalone_unit
 from ldfmu.export.native.toolchain import own_platform
 from ldfmu.parts.exchanger import EXCHANGER
-from ldfmu.systems.ldcs.units import LDCS
+from ldfmu.systems.ldcs.units import BALANCE_OF_PLANT, LDCS
 from ldfmu.variables import protocol
 
 STEPPED, INTEGRATED = "CoSimulation", "ModelExchange"
@@ -154,7 +154,7 @@ CALLS = {
     | {
         "doStep": (lambda fmu: fmu.doStep(0.0, 1.0), "running"),
         "getRealStatus": (lambda fmu: fmu.getRealStatus(fmi2.fmi2LastSuccessfulTime), "running terminated"),
-        "set a state": (lambda fmu: put(fmu, demand=0.5), ""),
+        "set a state": (lambda fmu: put(fmu, demand=0.5), "running"),
         "cancelStep": (lambda fmu: fmu.cancelStep(), ""),
     },
     INTEGRATED: SHARED
@@ -250,7 +250,7 @@ def test_refused_calls_change_nothing(host):
         host.refused("step size", fmu.doStep, now(fmu), step)
     host.refused("status is of type Integer", fmu.getReal, LDCS.references(["status"]))
     host.refused("air_in_w is of type Real", fmu.setInteger, [humid], [0])
-    host.refused("M_water is computed", fmu.setReal, LDCS.references(["M_water"]), [0.0])
+    host.refused("Q_heat is computed", fmu.setReal, LDCS.references(["Q_heat"]), [0.0])
     host.refused("no Boolean", fmu.getBoolean, [humid])
     put(fmu, hot_water_T=80.0)
     host.refused("kelvin", fmu.doStep, now(fmu), 60.0)
@@ -405,7 +405,7 @@ def test_truncated_damaged_and_foreign_states_are_refused(host, unpacked):
     for wrong in (saved[:-1], saved[:10], saved + b"\0", bytes(len(saved))):
         host.refused("truncated, or comes from another", fmu.deSerializeFMUstate, wrong)
     host.refused("damaged", fmu.deSerializeFMUstate, saved[:99] + bytes([saved[99] ^ 1]) + saved[100:])
-    for of in (unpacked(EXCHANGER), unpacked(LDCS, w_set=0.01)):
+    for of in (unpacked(EXCHANGER), unpacked(BALANCE_OF_PLANT)):
         foreign = host.running(of=of)
         state = foreign.getFMUstate()
         host.refused("another unit", fmu.setFMUstate, state)

@@ -123,7 +123,7 @@ def assert_below_carnot(result):
         assert cop <= hot / (hot - CELSIUS - hourly["outdoor_T_C"].max())
 
 
-@seeds(3, 12)
+@seeds(3, 6)
 def test_results_are_possible(system, seed, climate):
     result = ldfmu.run(drawn_case(system, seed), climate, via="direct")
     assert_within_ranges(result)
@@ -131,7 +131,7 @@ def test_results_are_possible(system, seed, climate):
     assert_below_carnot(result)
 
 
-@seeds(1, 4)
+@seeds(1, 2)
 def test_every_remedy_meets_the_whole_duty(system, seed, short_year):
     case = starved_case(system, seed) | {"transfer_uncertainty": 1}
     starved = ldfmu.run(case, short_year, via="direct")

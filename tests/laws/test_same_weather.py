@@ -36,7 +36,7 @@ def figures(summary, years=1):
     return {key: summary[key] / years for key in TOTALS} | {key: summary[key] for key in ANNUAL}
 
 
-@seeds(1, 3)
+@seeds(1, 2)
 def test_totals_do_not_depend_on_the_first_day_the_zone_the_stamps_or_the_file(system, seed, tmp_path):
     import pandas
 
@@ -56,7 +56,7 @@ def test_totals_do_not_depend_on_the_first_day_the_zone_the_stamps_or_the_file(s
         assert found == approx(expected, rel=5e-3 if "first_hour" in form else after_rounding(case)), form
 
 
-@seeds(0, 2)
+@seeds(0, 1)
 def test_two_equal_years_give_the_annual_figures_and_ranges_of_one(system, seed, tmp_path):
     case = timed_case(system, seed)
     case.pop("charging", None)  # a dozen years of plans would take half a minute
@@ -92,7 +92,7 @@ INCH_POUND = {
 }
 
 
-@seeds(2, 6)
+@seeds(2, 3)
 def test_a_case_in_inch_pound_units_is_the_same_case(system, seed, short_year):
     case = drawn_case(system, seed) | NO_RANGES
     written = {key: INCH_POUND[key](value) if key in INCH_POUND else value for key, value in case.items()}

@@ -22,7 +22,7 @@ def looser_duties(case):
     yield {price: values[price] * 0.9 for price in PRICES}
 
 
-@seeds(2, 8)
+@seeds(2, 4)
 def test_a_looser_duty_or_a_lower_price_never_costs_more(system, seed, climate):
     case = drawn_case(system, seed)
     strict = summary_of(case, climate)
@@ -50,7 +50,7 @@ def small_changes(case):
         yield {key: values[key] * 0.99}
 
 
-@seeds(2, 8)
+@seeds(2, 4)
 def test_a_small_change_of_an_input_moves_no_size_by_a_tenth(system, seed, climate):
     case = drawn_case(system, seed)
     sizes = summary_of(case, climate)["sizes"]

@@ -236,6 +236,7 @@ def test_a_building_keeps_its_keys_files_and_outputs(release, buildings, tmp_pat
         found["FMI 1.0"] = [
             (name, re.sub(r"valueReference=\d+", "", text)) for name, text in found["FMI 1.0"]
         ]
+        found["summary of fmu"].sort()  # it now has the keys of the route api too, and in their order
     assert_kept_in_order(now, then)
 
 
