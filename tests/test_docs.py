@@ -2,9 +2,14 @@
 
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+import ldfmu
+from ldfmu.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "fmus" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,9 +24,11 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_port_reference_is_current():
-    script = runpy.run_path(str(ROOT / "scripts" / "port_reference.py"))
-    assert text_of(script["TARGET"]) == script["page"](), "run python scripts/port_reference.py"
+@pytest.mark.parametrize("name", ["port_reference.py", "key_reference.py"])
+def test_a_generated_page_is_current(name, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    script = runpy.run_path(str(ROOT / "scripts" / name))
+    assert text_of(script["TARGET"]) == script["page"](), f"run python scripts/{name}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -32,8 +39,27 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+@pytest.mark.slow
+def test_the_site_builds_with_no_warning(tmp_path):
+    """Sphinx warns of a page that no table of contents lists, and of a link that leads nowhere."""
+    command = re.search(r"sphinx-build (.*) build/manual", text_of(ROOT / "docs" / "contributing.md"))[1]
+    build = [sys.executable, "-m", "sphinx", "--quiet", *command.split(), tmp_path]
+    done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert all(f'id="ldfmu.{name}"' in text_of(tmp_path / "docs/api.html") for name in ldfmu.__all__)
+    assert "--design-days" in text_of(tmp_path / "docs/commands.html")
+
+
+@pytest.mark.slow
+def test_the_start_runs_as_it_is_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for kind, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text_of(ROOT / "docs" / "start.md")):
+        if kind == "toml":
+            Path("case.toml").write_text(block)
+        else:
+            assert not any(main(line.split()[1:]) for line in block.splitlines())
+    assert {path.parent.name for path in tmp_path.glob("*/report.html")} == {"results", "office", "electric"}
+    assert "cfm" in text_of(tmp_path / "office/report.html")
 
 
 def test_the_python_pages_snippets_run(capsys):

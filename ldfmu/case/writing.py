@@ -47,7 +47,7 @@ _COLUMN = 40
 _FITTED_GROUPS = (FITTED_GROUP, custom_desiccant.GROUP)
 
 
-def _sections(case: Case) -> dict[str, list[str]]:
+def sections_of(case: Case) -> dict[str, list[str]]:
     """Return every key under one heading, the most used first."""
     variables = case.variables
 
@@ -95,7 +95,7 @@ def case_text(case: Case, *, with_defaults: bool = True) -> str:
     rivals = f"{'' if case.baselines else '# '}baselines = {json.dumps([kind.name for kind in case.rivals])}"
     system += f"\n{rivals:<{_COLUMN}}  # The ordinary plants to compare with: {', '.join(BASELINES)}"
     lines = [_HEAD.format(format=FORMAT, system=system, weather=weather)]
-    for title, names in _sections(case).items():
+    for title, names in sections_of(case).items():
         # Nobody types the many coefficients that are fitted.
         usual = {name for name in names if with_defaults and case.variables[name].group not in _FITTED_GROUPS}
         listed = [name for name in names if name in case or name in usual]
@@ -140,7 +140,7 @@ def _short_text(case: Case, units: str) -> str:
     rivals = json.dumps([kind.name for kind in case.rivals])
     lines = [
         '# A case for ldfmu. Remove the "#" before a key to set it. A value in quotes may have any unit.',
-        "# The rarer keys are in docs/case.md, and in the file that `ldfmu init --all` writes.",
+        "# The rarer keys are in docs/keys.md, and in the file that `ldfmu init --all` writes.",
         f"format = {FORMAT}",
         line("system", json.dumps(case.system_name), f"The machine: {', '.join(registry.SYSTEMS)}", on=True),
         line("project", '"My project"', "The report's title"),
