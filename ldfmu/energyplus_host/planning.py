@@ -22,6 +22,7 @@ from ldfmu.energyplus_host.plant import WaterLoop
 from ldfmu.energyplus_host.replacement import Dryer
 from ldfmu.energyplus_host.survey import Survey
 from ldfmu.errors import InputError, suggestion
+from ldfmu.io.words import in_a_row
 from ldfmu.machine.duty import Conditions, Values, steady_state
 from ldfmu.machine.interface import LEAST_LOAD
 from ldfmu.machine.recovered_air import recovered_air
@@ -277,8 +278,7 @@ def _in_place_of(
         options = dataclasses.replace(options, schedule=schedule)
         taken.append(f"keeps to the schedule {schedule!r}")
     if taken:
-        listed = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
-        notes.append(f"In place of {first}, the unit {listed}. Give your own to change that.")
+        notes.append(f"In place of {first}, the unit {in_a_row(taken)}. Give your own to change that.")
     return case, options
 
 

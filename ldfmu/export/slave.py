@@ -169,7 +169,7 @@ class Slave(Fmi2Slave):
 
     @_fmi_call
     def set_real(self, vrs: list[int], values: list[float]) -> None:
-        indices = self._writable.get(tuple(vrs))
+        indices, tuned = self._writable.get(tuple(vrs)), False
         if indices is None:
             indices = self._indices(vrs)
             variables = [self._variables[reference] for reference in vrs]
@@ -177,12 +177,13 @@ class Slave(Fmi2Slave):
                 self._check_writing(variable, value)
             if all(variable.causality == "input" for variable in variables):
                 self._writable[tuple(vrs)] = indices
-            elif self._stepping:
-                self._tune(variables, indices, values)
-                return
+            changed = zip(variables, self._values[indices] != values, strict=True)
+            tuned = self._stepping and any(new and is_tunable(variable) for variable, new in changed)
         if not self._stale:
             self._accepted, self._stale = self._values.copy(), True
         self._values[indices] = values
+        if tuned:
+            self._forget_solutions()
 
     def _check_writing(self, variable: Variable, value: float) -> None:
         if variable.causality == "parameter" and self._stepping and not is_tunable(variable):
@@ -194,18 +195,11 @@ class Slave(Fmi2Slave):
         if not variable.minimum <= value <= variable.maximum:
             raise InputError(bounds_message(variable, value))
 
-    def _tune(self, variables: list[Variable], indices: Indices, values: list[float]) -> None:
-        """Set tunable parameters or states between two steps."""
-        if not self._stale:
-            self._accepted, self._stale = self._values.copy(), True
-        changed = self._values[indices] != values
-        self._values[indices] = values
-        if any(is_tunable(variable) and new for variable, new in zip(variables, changed, strict=True)):
-            # What the kernel remembers of its solutions no longer holds.
-            self._values[np.setdiff1d(range(self._unit.size), self._unit.references(self._unit.by_name))] = (
-                0.0
-            )
-            self._kernel = self._unit.kernel_for(self._values)
+    def _forget_solutions(self) -> None:
+        """Clear what the kernel remembers, which no longer holds once a parameter is tuned."""
+        hidden = np.setdiff1d(range(self._unit.size), self._unit.references(self._unit.by_name))
+        self._values[hidden] = 0.0
+        self._kernel = self._unit.kernel_for(self._values)
 
     def _read(self, vrs: list[int]) -> list[float]:
         found = self._readable.get(tuple(vrs))

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from ldfmu.correlations import varela
 from ldfmu.correlations.laws import DRYING, REGENERATING
 from ldfmu.correlations.measured import ONE_RUN_ERROR, RUN_TO_RUN
 from ldfmu.errors import InputError
+from ldfmu.io.words import in_a_row
 from ldfmu.progress import log
 from ldfmu.properties import solution, water
 from ldfmu.properties.water import ZERO_CELSIUS
@@ -77,10 +78,6 @@ def fit_point(rig: Rig, parameter: str | None) -> PointFit:
 
 def _place(rig: Rig) -> str:
     return rig.points.places(np.array([True]))
-
-
-def _in_a_row(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _refuse_without_transfer(rig: Rig) -> None:
@@ -178,11 +175,11 @@ def _with_assumed_solution(rig: Rig) -> tuple[Rig, dict[str, Array]]:
     possible = ~has_bit(outlets, status.CRYSTALLISED | status.BOILING)
     if "sol_in_T" in points.lacking and "air_out_T" in points.measured:
         possible &= np.abs(outlets["air_out_T"] - points.measured["air_out_T"]) <= _OUTLET_T_TOLERANCE
-    lacking = f"the entering solution's {_in_a_row([_WORDS[name] for name in points.lacking])}"
+    lacking = f"the entering solution's {in_a_row([_WORDS[name] for name in points.lacking])}"
     if not (fits := fits & possible).any():
         raise InputError(
             f"{_place(rig)}: the table lacks {lacking}, and no usual value gives this outlet air. Check the "
-            f"outlet and the desiccant, or add {_in_a_row(points.lacking)}"
+            f"outlet and the desiccant, or add {in_a_row(points.lacking)}"
         )
     chosen = np.flatnonzero(fits)[np.argsort(ntu[fits])[(fits.sum() - 1) // 2]]
     rig = trials.at_rows(np.arange(len(ntu)) == chosen)
@@ -192,7 +189,7 @@ def _with_assumed_solution(rig: Rig) -> tuple[Rig, dict[str, Array]]:
     )
     log.warning(
         "%s: the table lacks %s, so the fit assumes %s. If that has another heading, give --column.",
-        *(_place(rig), lacking, _in_a_row([values[name] for name in points.lacking])),
+        *(_place(rig), lacking, in_a_row([values[name] for name in points.lacking])),
     )
     # Between a state that fits and one that falls short lie those that need any number of transfer units.
     return rig, {f"not knowing {lacking}": ntu[possible & (ntu > 0.0)]}

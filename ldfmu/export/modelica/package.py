@@ -16,7 +16,7 @@ from ldfmu.errors import InputError
 from ldfmu.export.fmi.description import nominal
 from ldfmu.export.modelica import syntax
 from ldfmu.export.modelica.binding import Binding
-from ldfmu.export.modelica.sketch import Sketch
+from ldfmu.export.modelica.sketch import COLOURS, Sketch
 from ldfmu.io.templates import template_environment
 from ldfmu.machine.duty import Conditions, Values
 from ldfmu.machine.system import System
@@ -167,6 +167,7 @@ def _templates(package: str) -> jinja2.Environment:
         "parameter": functools.partial(syntax.parameter, package),
         "value_of": functools.partial(syntax.value_of, package),
         "Sketch": functools.partial(Sketch, package),
+        "colours": COLOURS,
         "zip": zip,
         "ports": ports,
         "meanings": MEANINGS,

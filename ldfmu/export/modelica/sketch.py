@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-_COLOURS = {"air": "{0,127,255}", "solution": "{217,119,6}", "water": "{0,150,136}", "signal": "{0,0,127}"}
+COLOURS = {"air": "{0,127,255}", "solution": "{217,119,6}", "water": "{0,150,136}", "signal": "{0,0,127}"}
 # Where a port lies on an icon that reaches 10 to each side.
 _PORTS = {
     "air": {"port_a": (-10, 0), "port_b": (10, 0), "exhaust_air_a": (10, -6), "exhaust_air_b": (-10, -6)},
@@ -47,7 +47,7 @@ class Sketch:
         (start, sideways), (end, _) = self._point(one), self._point(other)
         corner = (end[0], start[1]) if sideways else (start[0], end[1])
         names = {port.partition(".")[2] for port in (one, other)}
-        colour = next(_COLOURS[medium] for medium, ports in _PORTS.items() if names & ports.keys())
+        colour = next(COLOURS[medium] for medium, ports in _PORTS.items() if names & ports.keys())
         line = f"Line(points={_array(start, corner, end)}, color={colour})"
         return f"connect({one}, {other})\n      annotation({line});"
 
