@@ -1,22 +1,18 @@
 """The decorators that compile the core, and the helpers that stand in for allocation within it."""
 
 import functools
-import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 from typing import Any, TypeVar, get_type_hints
 
 import numba
 import numpy as np
 from numba.core import cgutils, types
-from numba.core.bytecode import FunctionIdentity
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.extending import intrinsic, register_jitable
-from numba.np.arrayobj import make_array, populate_array
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ldfmu.core.cache import cache_folder
+from ldfmu.core.compiler import OPTIONS, CoreFunction, KernelCache, KernelCompiler
 
 Array = NDArray[np.float64]
 Places = NDArray[np.intp]  # indices into an Array
@@ -24,57 +20,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=tuple[Any, ...])
 KERNEL_SIGNATURE = types.int64(types.float64[::1], types.int64, types.float64)  # of a unit's kernel
 
-# Without numba's runtime, an allocation in the core is a compile error.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
-# numba names machine code by a function's name and a count within the process. Kernels that two processes
-# have cached could then share a name for different closures, and one would run the other's code.
-FunctionIdentity._unique_ids = iter(lambda: secrets.randbits(60), None)
-
-
-class _Unlinked(JITCodeLibrary):
-    """A core function's code, left for the kernel that calls it to optimise and turn into machine code.
-
-    numba would do both for every function, each time with all of its callees.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _CoreCompiler(Compiler):
-    def compile_extra(self, function: Any) -> Any:
-        state = self.state
-        state.library = _Unlinked(state.targetctx.codegen(), function.__qualname__)
-        state.flags.no_compile = True
-        result = super().compile_extra(function)
-        # Callers look a function up by its entry point, which is never called: any new built-in will do.
-        entry = [0].append
-        result.target_context.insert_user_function(entry, result.fndesc, [result.library])
-        return result._replace(entry_point=entry)
-
 
 def core(function: Function) -> Function:
     """Mark a function of the core: compiled into each kernel that calls it, plain Python otherwise."""
-    return register_jitable(no_cfunc_wrapper=True, pipeline_class=_CoreCompiler, **_OPTIONS)(function)
+    vars(function)["_numba_type_"] = CoreFunction(function, inlined=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """As `core`, for a small function on the hottest path, which is always compiled into its caller."""
-    options = {"no_cfunc_wrapper": True, "forceinline": True, **_OPTIONS}
-    return register_jitable(pipeline_class=_CoreCompiler, **options)(function)
+    vars(function)["_numba_type_"] = CoreFunction(function, inlined=True)
+    return function
 
 
 def kernel(function: Function) -> Function:
     """Mark an entry point into the core: compiled at its first call and cached on disk."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **OPTIONS)(function)
     if not numba.config.DISABLE_JIT and (folder := cache_folder()):
         # numba reads this setting only here, so the host's own functions are not affected.
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            compiled.enable_caching()
+            compiled._cache = KernelCache(function)
         finally:
             numba.config.CACHE_DIR = before
     return compiled
@@ -148,6 +114,35 @@ def compiled_as(function: Callable[..., Any]) -> Callable[[Any], None]:
     return register
 
 
+def switch(cases: Mapping[int, Callable[..., Any]], default: Any) -> Callable[..., Any]:
+    """Return a core function of (number, *arguments) that calls that number's case, or gives `default`.
+
+    A chain of tests would do the same, but numba would compile each link as a function of its own.
+    """
+
+    def chosen(number: Any, *arguments: Any) -> Any:
+        return cases[number](*arguments) if number in cases else default
+
+    @compiled_as(chosen)
+    def _emitted(typing: Any, _number: Any, *given: Any) -> Any:
+        result, kinds = numba.typeof(default), tuple(map(types.unliteral, given))
+
+        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            found = cgutils.alloca_once_value(builder, context.get_constant_generic(builder, result, default))
+            operands = cgutils.unpack_tuple(builder, arguments[1])
+            for number, function in cases.items():
+                case = numba.typeof(function)
+                signature = case.get_call_type(typing, kinds, {})
+                with builder.if_then(builder.fcmp_ordered("==", arguments[0], arguments[0].type(number))):
+                    value = context.get_function(case, signature)(builder, operands)
+                    builder.store(context.cast(builder, value, signature.return_type, result), found)
+            return builder.load(found)
+
+        return result(types.float64, types.StarArgTuple.from_types(kinds)), generate
+
+    return chosen
+
+
 @compiled_as(scratch)
 def _stack_array(_typing: Any, size: Any) -> Any:
     if not isinstance(size, types.IntegerLiteral):
@@ -158,8 +153,10 @@ def _stack_array(_typing: Any, size: Any) -> Any:
         length, stride = (context.get_constant(types.intp, n) for n in (size.literal_value, 8))
         data = cgutils.alloca_once(builder, context.get_data_type(types.float64), size=length)
         cgutils.memset(builder, data, builder.mul(length, stride), 0)
-        array = make_array(array_type)(context, builder)
-        populate_array(array, data=data, shape=[length], strides=[stride], itemsize=stride, meminfo=None)
+        array = context.make_array(array_type)(context, builder)
+        context.populate_array(
+            array, data=data, shape=[length], strides=[stride], itemsize=stride, meminfo=None
+        )
         return array._getvalue()
 
     return array_type(size), generate
@@ -167,11 +164,11 @@ def _stack_array(_typing: Any, size: Any) -> Any:
 
 def _places(context: Any, builder: Any, values: Any, where: Any, arguments: Any) -> Iterator[Any]:
     """Emit the index and address of one field after another. The compiler folds those of a constant array."""
-    data = make_array(values)(context, builder, arguments[1]).data
+    data = context.make_array(values)(context, builder, arguments[1]).data
     for offset in count():
         if isinstance(where, types.Array):
             index = builder.load(
-                cgutils.gep(builder, make_array(where)(context, builder, arguments[2]).data, offset)
+                cgutils.gep(builder, context.make_array(where)(context, builder, arguments[2]).data, offset)
             )
         else:
             index = builder.add(arguments[2], arguments[2].type(offset))

@@ -4,7 +4,7 @@
 For any other number every property is NaN. Each desiccant's module gives its sources and ranges. Beyond them
 the functions here continue finite and monotonic, and `state_status` says so.
 
-Compiled code cannot look into a desiccant's record, so `_by_desiccant` makes a chain of tests of its number.
+Compiled code cannot look into a desiccant's record, so `_by_desiccant` switches on its number.
 """
 
 import math
@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from ldfmu.core import status
-from ldfmu.core.jit import Array, core, inlined, kernel, pack
+from ldfmu.core.jit import Array, core, inlined, kernel, pack, switch
 from ldfmu.core.numerics import clip
 from ldfmu.properties.custom_data import SIZE, Custom, desiccant_in, enumerated
-from ldfmu.properties.desiccants import DESICCANTS, Desiccant, custom
+from ldfmu.properties.desiccants import DESICCANTS, custom
 from ldfmu.properties.desiccants.record import NO_SLOPES, Limits, inverter
 
 NAMES = tuple(record.name for record in DESICCANTS)  # of the `desiccant` enumeration, which counts from 1
@@ -62,27 +62,20 @@ def _by_desiccant(field: str, default: Any) -> Callable[..., Any]:
     It gives `default` if the record has no such function, or if no desiccant has that number.
     """
 
-    @inlined
-    def chain(desiccant: float, *state: float) -> Any:
-        return default
-
-    for record in reversed(DESICCANTS):
-        if function := getattr(record, field):
-            chain = _branch(record, function, chain)
-    return chain
-
-
-def _branch(record: Desiccant, function: Callable[..., Any], otherwise: Callable[..., Any]) -> Any:
-    """Return one link of the chain, which calls `function` for this desiccant and else `otherwise`."""
-    number, has_coefficients = number_of(record.name), record.has_coefficients
+    functions = {number_of(r.name): getattr(r, field) for r in DESICCANTS if getattr(r, field)}
+    of_custom = functions.pop(CUSTOM, None)
+    built_in = switch(functions, default)
 
     @inlined
-    def branch(desiccant: float, *state: float) -> Any:
-        if enumerated(desiccant) != number:
-            return otherwise(desiccant, *state)
-        return function(desiccant, *state) if has_coefficients else function(*state)
+    def without_custom(desiccant: float, *state: float) -> Any:
+        return built_in(enumerated(desiccant), *state)
 
-    return branch
+    @inlined
+    def with_custom(desiccant: float, *state: float) -> Any:
+        number = enumerated(desiccant)
+        return of_custom(desiccant, *state) if number == CUSTOM else built_in(number, *state)
+
+    return with_custom if of_custom else without_custom
 
 
 @inlined
