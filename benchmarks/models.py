@@ -1,10 +1,11 @@
-"""What a Miami year of each contactor model costs, and how far it lies from true solutions throughout.
+"""What a year of each contactor model costs, and how far it lies from true solutions throughout.
 
-python benchmarks/models.py [time] [error]
+python benchmarks/models.py [time] [error] [--weather FILE]
 
 The errors take about ten minutes, nearly all for the true solutions.
 """
 
+import argparse
 import logging
 import sys
 import time
@@ -29,27 +30,26 @@ CASES = whole_years.CASES | {
     "`storage`": {"system": "storage"},
 }
 TOTALS = ("M_water", "E_heat", "E_cool", "E_electric")
-WEATHER = read_weather(None)
 
 
-def times():
+def times(weather):
     """As a sweep runs a year: sized, stepped with no FMU, and costed."""
     cases = [ldfmu.load_case(case) for case in CASES.values()]
     seconds = np.empty((8, len(cases)))
     for turn, column in np.ndindex(seconds.shape):
         start = time.process_time()
-        row_of(cases[column], WEATHER)
+        row_of(cases[column], weather)
         seconds[turn, column] = time.process_time() - start
     least = seconds.min(axis=0)
     for name, own in zip(CASES, least, strict=True):
         print(f"{name:24}{own:6.2f} s {own / least[0]:5.2f}", flush=True)
 
 
-def errors():
+def errors(weather):
     """The varying air flow is drawn anew each hour, from 30 to 100 %."""
-    shares = {"constant": 1.0, "varying": np.random.default_rng(0).uniform(0.3, 1.0, len(WEATHER.T))}
+    shares = {"constant": 1.0, "varying": np.random.default_rng(0).uniform(0.3, 1.0, len(weather.T))}
     for name, case in CASES.items():
-        sizing, found = size(ldfmu.load_case(case), WEATHER), []
+        sizing, found = size(ldfmu.load_case(case), weather), []
         for flow, share in shares.items():
             inputs = sizing.conditions | {"air_in_m_flow": share * sizing.conditions["air_in_m_flow"]}
             local, true = (
@@ -70,5 +70,9 @@ def hours(case, inputs, changes):
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for part in sys.argv[1:] or ("time", "error"):
-        {"time": times, "error": errors}[part]()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["time", "error"])
+    parser.add_argument("--weather", help="default: the built-in Miami year")
+    given = parser.parse_args()
+    for part in given.parts:
+        {"time": times, "error": errors}[part](read_weather(given.weather))

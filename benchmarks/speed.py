@@ -1,9 +1,8 @@
 """The ratios of docs/speed.md. Both sides of each are measured in this one run, in turns.
 
-python benchmarks/speed.py [host] [contactor] [command] [jit]
+python benchmarks/speed.py [host] [contactor] [memory] [jit]
 """
 
-import compileall
 import contextlib
 import dataclasses
 import io
@@ -56,19 +55,33 @@ def nothing(values, action, duration):
     return 0
 
 
-def host(folder):
-    """A Miami year in `simulate_fmu`, with the weather as its input table and every output recorded."""
+def input_tables():
+    """Return Miami's year, and one in which the air and its flow swing each day as sine waves."""
     year = read_weather(None)
-    columns = {"time": year.time - 3600.0, "air_in_T": year.T, "air_in_w": year.w, "p": year.p}
-    columns |= {"outdoor_T": year.T, "outdoor_w": year.w}
-    table = np.rec.fromarrays(list(columns.values()), names=list(columns))
+    swing = np.sin(2.0 * np.pi * year.time / 86400.0)
+    T, w = 301.0 + 4.0 * swing, 0.016 + 0.003 * swing
+    airs = {
+        "Miami": {"air_in_T": year.T, "air_in_w": year.w, "p": year.p},
+        "swinging air": {"air_in_T": T, "air_in_w": w},
+        "swinging air and flow": {"air_in_T": T, "air_in_w": w, "air_in_m_flow": 0.7 + 0.3 * swing},
+    }
+    tables = {}
+    for name, columns in airs.items():
+        outdoors = {"outdoor_T": columns["air_in_T"], "outdoor_w": columns["air_in_w"]}
+        columns = {"time": year.time - 3600.0} | columns | outdoors
+        tables[name] = np.rec.fromarrays(list(columns.values()), names=list(columns))
+    return tables
+
+
+def host(folder):
+    """A year in `simulate_fmu`, with an input table and every output recorded."""
     archives = {
         "floor": standalone_unit(dataclasses.replace(LDCS, kernel=nothing), {}, [own_platform()]),
         "standalone": standalone_unit(LDCS, {}, [own_platform()]),
         "pythonfmu": python_unit(LDCS, {}),
     }
 
-    def job(name):
+    def job(name, table):
         path = folder / f"{name}.fmu"
         path.write_bytes(archives[name])
 
@@ -76,7 +89,7 @@ def host(folder):
             with contextlib.redirect_stdout(io.StringIO()):  # FMPy lists the inputs that are not in the table
                 fmpy.simulate_fmu(
                     path,
-                    stop_time=year.time[-1],
+                    stop_time=8760 * 3600.0,
                     output_interval=3600.0,
                     input=table,
                     fmi_type="CoSimulation",
@@ -84,9 +97,10 @@ def host(folder):
 
         return simulate
 
-    floor, standalone, python = best_times(*map(job, archives))
-    show("Standalone year against the host's floor", standalone, floor)
-    show("pythonfmu year against the host's floor", python, floor)
+    for inputs, table in input_tables().items():
+        floor, standalone, python = best_times(*(job(name, table) for name in archives))
+        show(f"Standalone year against the host's floor, {inputs}", standalone, floor)
+        show(f"pythonfmu year against the host's floor, {inputs}", python, floor)
 
 
 @numba.njit
@@ -154,22 +168,11 @@ def contactor(_folder):
         print(f"Cross-flow, {mode}: {1e6 * cross / count:.3g} us")
 
 
-def command(folder):
+def memory(folder):
     def python(*arguments, **environment):
         options = {"cwd": folder, "env": os.environ | environment, "capture_output": True, "check": True}
         return lambda: subprocess.run([sys.executable, *arguments], **options)
 
-    compileall.compile_dir(Path(ldfmu.__file__).parent, quiet=1)  # as pip does when it installs
-    run = ("-m", "ldfmu", "run")
-    (folder / "bare.toml").write_text("transfer_uncertainty = 1\nprice_uncertainty = 0\n")
-    imports, warm, bare = best_times(
-        python("-c", "import numba, fmpy"), python(*run), python(*run, "bare.toml")
-    )
-    show("Warm `ldfmu run` against one without ranges", warm, bare)
-    show("Warm `ldfmu run` against importing numba and FMPy", warm, imports)
-    start = time.perf_counter()
-    python(*run, LDFMU_CACHE_DIR=str(folder / "empty"))()
-    print(f"Cold `ldfmu run`: {time.perf_counter() - start:.1f} s")
     if sys.platform == "linux":
         # VmHWM, since getrusage would count the memory of this process too.
         peak = "from ldfmu.cli import main; main(['run']); print(open('/proc/self/status').read())"
@@ -195,7 +198,7 @@ def jit(_folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (host, contactor, command, jit)}
+    parts = {part.__name__: part for part in (host, contactor, memory, jit)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

@@ -17,8 +17,9 @@ _IMPORT = re.compile(rb"^(?:from|import) ldfmu\b([\w.]*)(?: import (\([^)]*|.*))
 
 def compiled_sources(package: Path = _PACKAGE) -> dict[str, bytes]:
     """The source of each module that defines compiled code, and of all that those import, by name."""
+    depth = len(package.parts)
     sources = {
-        ".".join(path.relative_to(package).with_suffix("").parts).removesuffix(".__init__"): path.read_bytes()
+        ".".join(path.parts[depth:]).removesuffix(".py").removesuffix(".__init__"): path.read_bytes()
         for path in package.rglob("*.py")
     }
     reached: dict[str, bytes] = {}

@@ -16,6 +16,8 @@ from ldfmu.variables.unit import Values as Values
 
 EXCEEDED = 0.004  # share of the operating time with a higher dew point, as in ASHRAE's design data
 _SETTLING_TIME, _LONG_SETTLING_TIME = 12 * 3600.0, 30 * 86400.0  # s; the second is for a storing sump
+# From a cold start, the integrator would fail at many long steps before it found one as short as this.
+_FIRST_STEP = 30.0  # s
 _UNSETTLED = 0.02  # share of the water removed that the sumps still gain or lose
 _HALF_FULL = {"storage_hours": 100.0, "state_of_charge_start": 0.5}
 
@@ -60,17 +62,20 @@ def design_point(conditions: Conditions, w_set: float) -> Values:
     return point
 
 
-def steady_state(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> Values:
+def steady_state(
+    unit: Unit, starts: Mapping[str, float], duration: float | None = None, *, first_step: float = 0.0
+) -> Values:
     """Return every variable after `duration` [s] with the inputs held, or by default once it has settled.
 
     Tanks never settle. A machine that has them is held for an hour, with tanks so large that they stay half
-    full. Raises NoSolution if a step fails.
+    full. A machine that is to settle first takes a step of `first_step` [s]. Raises NoSolution if one fails.
     """
     if "state_of_charge" in unit.by_name and duration is None:
         return next(states_after(unit, {**starts, **_HALF_FULL}, [3600.0]))
-    states = states_after(
-        unit, starts, [_SETTLING_TIME, _LONG_SETTLING_TIME] if duration is None else [duration]
-    )
+    if duration is not None:
+        return next(states_after(unit, starts, [duration]))
+    states = states_after(unit, starts, [first_step, _SETTLING_TIME, _LONG_SETTLING_TIME])
+    next(states)
     state = next(states)
     removed, evaporated = state["water_removed"], state["water_evaporated"]
     return next(states, state) if abs(removed - evaporated) > _UNSETTLED * abs(removed) else state
@@ -93,4 +98,5 @@ def states_after(unit: Unit, starts: Mapping[str, float], durations: Iterable[fl
 
 def driest_supply(unit: Unit, starts: Mapping[str, float], duration: float | None = None) -> float:
     """Return the humidity ratio [kg/kg] that a system delivers at full output. Raises as `steady_state`."""
-    return steady_state(unit, {**starts, "w_set": unit.by_name["w_set"].minimum}, duration)["air_out_w"]
+    starts = {**starts, "w_set": unit.by_name["w_set"].minimum}
+    return steady_state(unit, starts, duration, first_step=_FIRST_STEP)["air_out_w"]

@@ -20,7 +20,6 @@ UNMET = "the set point is missed"
 BEYOND_TOWER = "no tower can make the cooling water"
 _UNTRUSTED = OUT_OF_RANGE | status.HIGH_NTU
 _UNSOUND = status.CRYSTALLISED | status.BOILING | status.NOT_CONVERGED | status.FLOODING
-_PENALTY = 0.03  # of the objective, for each factor of e in the hours beyond a limit
 
 
 class Trial(NamedTuple):
@@ -43,10 +42,9 @@ class Goal:
         hours = _hours(row)
         return {what: hours[what] for what, limit in self.limits.items() if hours[what] > limit}
 
-    def score(self, row: Row) -> float:
-        """Return the objective with a penalty, since the search must know how far beyond a limit it is."""
-        excess = sum(math.log1p(hours - self.limits[what]) for what, hours in self.breaches(row).items())
-        return self.value(row) / self.scale + _PENALTY * excess
+    def excesses(self, row: Row) -> dict[str, float]:
+        """Return the logarithm of 1 plus the hours by which each limit is passed."""
+        return {what: math.log1p(hours - self.limits[what]) for what, hours in self.breaches(row).items()}
 
 
 def _hours(row: Row) -> dict[str, float]:

@@ -1,17 +1,12 @@
-"""The best design of a case, by CMA-ES (Hansen, 2016) on a sweep's workers and store. See docs/optimise.md.
-
-The search is seeded, and its generations do not depend on the workers. So one that is run again asks for
-the same designs, finds them in the store, and goes on from where it stopped.
-"""
+"""The best design of a case, whose years run on a sweep's workers and are kept in its store."""
 
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ldfmu.case.reading import Case, CaseLike, load_case
 from ldfmu.case.writing import case_text
@@ -21,9 +16,10 @@ from ldfmu.io.files import protect_inputs, write_files
 from ldfmu.io.output import csv_text, json_text
 from ldfmu.machine.duty import Values
 from ldfmu.optimiser.findings import findings_of, lines_of, table_of
-from ldfmu.optimiser.goal import OBJECTIVES, Goal, Trial, goal_of
+from ldfmu.optimiser.goal import OBJECTIVES, Trial, goal_of
+from ldfmu.optimiser.search import GENERATION, search
 from ldfmu.optimiser.space import Space, default_space, spans_given
-from ldfmu.progress import Percentage, log
+from ldfmu.progress import log
 from ldfmu.study.run import Result, run_through
 from ldfmu.study.sizing import sized_case
 from ldfmu.sweeps import task
@@ -34,11 +30,6 @@ from ldfmu.tables.sources import TableLike
 from ldfmu.weather import Weather
 
 _FILES = ("best_case.toml", "summary.json", "report.html", "designs.csv", "sweep.sqlite")
-_GENERATION = 12  # designs
-_FIRST_SPREAD = 0.2  # of each span
-_FAILED = 1e6  # the score of a design that has no results
-_OUTSIDE = 0.1  # score for the squared distance beyond the bounds, which keeps the search near them
-_STALE = 3  # generations with no new design, after which the search has settled
 
 
 def optimise(
@@ -76,7 +67,7 @@ def optimise(
     beyond_ranges : bool
         Allow designs outside the ranges of the correlations and of the desiccant's properties.
     runs : int
-        The most years to run.
+        The most years to run. The search ends sooner once it gains little.
     jobs, scheduler, columns, profiles : optional
         As for `sweep`.
 
@@ -118,7 +109,8 @@ def optimise(
             if not first["water_removed_kg"] > 0.0:
                 raise InputError(f"{case.source}: the unit removes no water here, so no design is the best")
             goal = goal_of(minimise, first, unmet, beyond_ranges, space.spans)
-            trials = _search(space, goal, {name: sized[name] for name in space.spans}, years, runs - 1)
+            start = {name: sized[name] for name in space.spans}
+            trials = search(space, goal, start, partial(years.trials, space), runs - 1)
         except KeyboardInterrupt:
             if out is not None:
                 log.warning("The finished years are saved. Run the same command again to go on.")
@@ -139,8 +131,8 @@ def _check(minimise: str, unmet: float | None, runs: int, vary: Any) -> None:
         raise InputError(f"minimise is {minimise!r}, but must be one of {', '.join(OBJECTIVES)}")
     if unmet is not None and not (isinstance(unmet, int | float) and 0.0 <= unmet < math.inf):
         raise InputError(f"unmet is {unmet!r}, but must be a number of hours, 0 or more")
-    if not isinstance(runs, int) or runs < _GENERATION + 2:
-        raise InputError(f"runs is {runs!r}, but must be {_GENERATION + 2} or more")
+    if not isinstance(runs, int) or runs < GENERATION + 2:
+        raise InputError(f"runs is {runs!r}, but must be {GENERATION + 2} or more")
     if not isinstance(vary, Mapping | None):
         raise InputError(f"vary must map each key to its bounds, and cannot be a {type(vary).__name__}")
 
@@ -184,31 +176,9 @@ class _Years:
         rows = [self._errors.get(key) or self._store[key] for key in keys]
         return [row if isinstance(row, str) else row.get("error") or row for row in rows]
 
-
-def _search(space: Space, goal: Goal, start: Values, years: _Years, runs: int) -> list[Trial]:
-    """Return at most `runs` different designs, in the order of their trial. The first is nearest `start`."""
-    from cmaes import CMA
-
-    trials: dict[tuple[float, ...], Trial] = {}
-
-    def tried(designs: list[Values]) -> list[Trial]:
-        for design, outcome in zip(designs, years.of([space.case_of(d) for d in designs]), strict=True):
-            trial = Trial(design, None, outcome) if isinstance(outcome, str) else Trial(design, outcome, None)
-            trials[tuple(design.values())] = trial
-        return [trials[tuple(design.values())] for design in designs]
-
-    tried([{name: min(max(start[name], span.low), span.high) for name, span in space.spans.items()}])
-    strategy = CMA(space.point_of(start), _FIRST_SPREAD, seed=0, population_size=_GENERATION)
-    stale = 0
-    with closing(Percentage("Optimising")) as progress:
-        while len(trials) + _GENERATION <= runs and stale < _STALE and not strategy.should_stop():
-            points, known = [strategy.ask() for _ in range(_GENERATION)], len(trials)
-            scores = [
-                (goal.score(trial.row) if trial.row else _FAILED)
-                + _OUTSIDE * float(np.sum((point - np.clip(point, 0.0, 1.0)) ** 2))
-                for point, trial in zip(points, tried(list(map(space.design_at, points))), strict=True)
-            ]
-            strategy.tell(list(zip(points, scores, strict=True)))
-            stale = stale + 1 if len(trials) == known else 0
-            progress.update(100.0 * len(trials) / runs)
-    return list(trials.values())
+    def trials(self, space: Space, designs: list[Values]) -> list[Trial]:
+        outcomes = self.of([space.case_of(design) for design in designs])
+        return [
+            Trial(design, None, outcome) if isinstance(outcome, str) else Trial(design, outcome, None)
+            for design, outcome in zip(designs, outcomes, strict=True)
+        ]
