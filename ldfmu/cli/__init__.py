@@ -44,8 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a place's name may not fit a Windows code page
             stream.reconfigure(errors="backslashreplace")
-    # numba's imports make a great many lasting objects, and the collector would search them again and again.
-    gc.set_threshold(200_000)
+    # numba makes millions of lasting objects as it loads and compiles, which the collector would search.
+    gc.set_threshold(4_000_000)
     atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     try:

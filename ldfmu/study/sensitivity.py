@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from ldfmu.baselines.baseline import Baseline
@@ -14,6 +15,7 @@ from ldfmu.machine.duty import Values
 from ldfmu.machine.interface import MOST_HUMID
 from ldfmu.machine.system import Span
 from ldfmu.properties import air
+from ldfmu.study.charging import is_planned
 from ldfmu.study.sizing import Sizing, size
 from ldfmu.study.transfer_range import FACTOR, transfer_ranges
 from ldfmu.study.year import Year, year_of
@@ -52,10 +54,16 @@ def ranges_of(given: Case, sizing: Sizing, year: Year, rivals: list[str]) -> dic
     outcomes, spread = [_outcome_of(year)], given["transfer_uncertainty"]
     transfer = transfer_ranges(given) if spread > 1.0 else {}
     ends = list(zip(*(each.factors for each in transfer.values()), strict=True))
-    for factors in ends:
-        keys = (f"{name}{FACTOR}" for name in transfer)
-        changes = {key: _within(given, key, by * given[key]) for key, by in zip(keys, factors, strict=True)}
-        outcomes += filter(None, [trial(changes)])
+    keys = [f"{name}{FACTOR}" for name in transfer]
+    changes = [
+        {key: _within(given, key, by * given[key]) for key, by in zip(keys, factors, strict=True)}
+        for factors in ends
+    ]
+    if is_planned(sizing.machine_case):  # HiGHS, which makes the plan, keeps threads of its own
+        outcomes += filter(None, map(trial, changes))
+    else:
+        with ThreadPoolExecutor() as threads:  # a kernel lets go of Python's lock
+            outcomes += filter(None, threads.map(trial, changes))
 
     def spans(rows: list[dict[str, float]]) -> dict[str, list[float]]:
         return {key: [min(row[key] for row in rows), max(row[key] for row in rows)] for key in rows[0]}

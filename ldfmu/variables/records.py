@@ -1,9 +1,15 @@
 """Named tuples whose fields are annotated with their variables, so that each is written once."""
 
+import functools
 from collections.abc import Iterator
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from ldfmu.variables.table import Table, Variable
+
+
+@functools.cache
+def _hints_of(record: Any) -> dict[str, Any]:
+    return get_type_hints(record, include_extras=True)
 
 
 def annotations_of(record: Any) -> Iterator[tuple[str, Any, Any]]:
@@ -11,7 +17,7 @@ def annotations_of(record: Any) -> Iterator[tuple[str, Any, Any]]:
 
     A nested tuple with no annotation stands for its own fields. A number with none yields None.
     """
-    for field, hint in get_type_hints(record, include_extras=True).items():
+    for field, hint in _hints_of(record).items():
         if get_origin(hint) is Annotated:
             kind, note = get_args(hint)
             yield field, kind, note
