@@ -112,8 +112,8 @@ class Baseline(ABC):
 
     @property
     def subject(self) -> str:
-        """Return what a caution calls it. Only a case that lists no baselines has just "the yardstick"."""
-        return self.noun if self.case.get("baselines") else "the yardstick"
+        """Return what a caution calls it. Only a case that lists no baselines has just "the baseline"."""
+        return self.noun if self.case.get("baselines") else "the baseline"
 
     @property
     @abstractmethod

@@ -37,7 +37,7 @@ class DirectExpansion(Baseline):
     words = "a DX outdoor-air unit"
     noun = "the DX unit"
     explanation = (
-        "The yardstick dries the same air as far on a direct-expansion coil, and reheats it with hot gas, "
+        "The baseline dries the same air as far on a direct-expansion coil, and reheats it with hot gas, "
         "hour by hour. Its compressor and outdoor coil follow the same rules as a desiccant unit's."
     )
     settings = ("capital_compressor",)

@@ -21,7 +21,7 @@ class Overcooling(Baseline):
     words = "overcooling and reheat"
     noun = "the water-cooled overcooling plant"
     explanation = (
-        "The yardstick cools the same air to the supply's dew point, then reheats it to the same supply "
+        "The baseline cools the same air to the supply's dew point, then reheats it to the same supply "
         "state, hour by hour."
     )
     settings = (

@@ -157,9 +157,13 @@ _SECTIONS = {
         "tower_cycles": Variable("1", "The tower's make-up water over its blowdown", 1.1, 100.0, 4.0),
         "chiller_cop": Variable("1", "If given, a constant COP of the chiller", 0.5, 30.0, 5.0),
     },
-    "The yardstick": {
+    "The baseline": {
         "yardstick_cop": Variable(
-            "1", "A constant COP of the yardstick's chiller; 0 means as the other", 0, 30, 0
+            "1",
+            "A constant COP of the baseline's chiller; 0 means the same as the machine's chiller",
+            0,
+            30,
+            0,
         ),
         "yardstick_reheat": choice(
             "What reheats the air; heat recovered from the chiller is free",

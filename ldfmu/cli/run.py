@@ -51,39 +51,48 @@ def _digest(summary: Mapping[str, Any], *, draws_heat: bool) -> str:
     from ldfmu.study.cautions import notes_of
     from ldfmu.units.shown import Units
 
+    units = Units(summary["assumptions"]["report_units"])
+
+    def total(kind: str, value: float) -> tuple[str, str]:
+        """Return a total as a number and its unit. Electricity is in kWh in either system."""
+        if units.system == "SI" or kind == "electricity":
+            return f"{value:,.0f}", "kg" if kind == "mass" else "kWh"
+        return f"{units.value(kind, value):,.0f}", units.symbol(kind)
+
+    def removal(value: float | None, remark: str = "") -> tuple[str, str]:
+        return f"{units.value('removal', value or 0.0):.2f}", units.symbol("removal") + remark
+
     cop, guard = summary["thermal_cop"], summary["guard_kWh"]
     balance = max(summary[f"{name}_balance_error"] for name in ("water", "salt", "energy"))
     heat_driven = [
-        ("Regeneration heat", f"{summary['regeneration_heat_kWh']:,.0f}", "kWh"),
-        ("Heat to cooling water", f"{summary['cooling_kWh']:,.0f}", "kWh"),
-        ("Fans and pumps", f"{summary['electricity_kWh'] - guard:,.0f}", "kWh"),
-        *([("Sump heaters", f"{guard:,.0f}", "kWh")] if guard >= 0.5 else []),
+        ("Regeneration heat", *total("fuel", summary["regeneration_heat_kWh"])),
+        ("Heat to cooling water", *total("cooling_energy", summary["cooling_kWh"])),
+        ("Fans and pumps", *total("electricity", summary["electricity_kWh"] - guard)),
+        *([("Sump heaters", *total("electricity", guard))] if guard >= 0.5 else []),
         ("Thermal COP", "none" if cop is None else f"{cop:.2f}", ""),
     ]
     electric = [
-        ("Electricity", f"{summary['total_electricity_kWh']:,.0f}", "kWh"),
-        ("Of that, compressors", f"{summary['compressor_kWh']:,.0f}", "kWh"),
-        ("Moisture removal", f"{summary['moisture_removal_efficiency_kg_kWh'] or 0.0:.2f}", "kg/kWh"),
+        ("Electricity", *total("electricity", summary["total_electricity_kWh"])),
+        ("Of that, compressors", *total("electricity", summary["compressor_kWh"])),
+        ("Moisture removal", *removal(summary["moisture_removal_efficiency_kg_kWh"])),
     ]
     if summary["yardstick_fit_for_duty"]:
-        theirs = summary["yardstick_moisture_removal_efficiency_kg_kWh"] or 0.0
-        electric.append(("The yardstick's", f"{theirs:.2f}", "kg/kWh"))
+        theirs = summary["yardstick_moisture_removal_efficiency_kg_kWh"]
+        electric.append(("The baseline's", *removal(theirs)))
     wheel = summary["wheel_water_kg"]
     rows = [
-        ("Water removed", f"{summary['water_removed_kg']:,.0f}", "kg"),
-        *([("By the wheel, besides", f"{wheel:,.0f}", "kg")] if wheel else []),
-        ("Latent heat removed", f"{summary['latent_kWh']:,.0f}", "kWh"),
+        ("Water removed", *total("mass", summary["water_removed_kg"])),
+        *([("By the wheel, besides", *total("mass", wheel))] if wheel else []),
+        ("Latent heat removed", *total("cooling_energy", summary["latent_kWh"])),
         *(heat_driven if draws_heat else electric),
         ("Set point unmet", f"{summary['unmet_hours']:,g}", "h"),
         ("Largest balance error", f"{balance:.0e}", ""),
     ]
     if rating := summary["rating"]:
         missed = "" if all(point["met"] for point in rating["points"]) else ", with a set point missed"
-        rows.append(
-            ("At the rating points", f"{rating['moisture_removal_efficiency_kg_kWh']:.2f}", f"kg/kWh{missed}")
-        )
+        rows.append(("At the rating points", *removal(rating["moisture_removal_efficiency_kg_kWh"], missed)))
     lines = [f"{summary['place']}: {summary['hours']:,g} hours"]
     lines += [f"  {label:<24}{value:>12} {unit}".rstrip() for label, value, unit in rows]
     lines += [f"Note: {note}" for note in notes_of(summary)]
-    verdict = verdict_of(summary, Units(summary["assumptions"]["report_units"]))
+    verdict = verdict_of(summary, units)
     return "\n".join([*lines, verdict.headline, *(f"  {reason}" for reason in verdict.reasons)])

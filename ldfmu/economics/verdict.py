@@ -12,7 +12,7 @@ _VERY_LIKELY = 0.85  # of the range of the saving, on one side of a tie
 # Share of the operating hours. In a few, a real tower's water would be only a little warmer than assumed.
 _MAXIMUM_BEYOND_A_TOWER = 0.1
 _WORST_FIRST = ("yardstick", None, "neither", "desiccant")  # the values of `cheaper`, for the desiccant
-_YARDSTICK = "the yardstick"
+_BASELINE = "the baseline"
 
 
 class Verdict(NamedTuple):
@@ -113,7 +113,7 @@ def _against(summary: Mapping[str, Any], name: str) -> dict[str, Any]:
     """Return the summary as it would be if this baseline were the first."""
     own, several = summary["baselines"][name], len(summary["baselines"]) > 1
     if not several:
-        return {**summary, "rival": own["noun"] if summary.get("baselines_listed") else _YARDSTICK}
+        return {**summary, "rival": own["noun"] if summary.get("baselines_listed") else _BASELINE}
     compared = ("cheaper", "payback_years", "break_even_heat_price")
     ranges = summary["ranges"]
     return {
@@ -155,7 +155,7 @@ def verdict_on_costs(summary: Mapping[str, Any], ours: float, theirs: float) -> 
 
 
 def reheat_cautions(
-    summary: Mapping[str, Any], reheat: str, case: Settings, waste_heat_kWh: float, rival: str = _YARDSTICK
+    summary: Mapping[str, Any], reheat: str, case: Settings, waste_heat_kWh: float, rival: str = _BASELINE
 ) -> list[str]:
     """Warn if the desiccant holds its own only against a yardstick that pays for its reheat."""
     free = reheat == "recovered" or (waste_heat_kWh > 0.0 and not case["price_waste_heat"])
@@ -179,7 +179,10 @@ def _ranking(summary: Mapping[str, Any]) -> list[str]:
     rows = ranking_of(summary)
     costs = "; ".join(f"{row.title}: {_money(summary, row.annual_cost)}" for row in rows if row.fit)
     ranked = len(summary["ranking"]) > 1 and years_in(summary["hours"]) >= 1.0
-    return [*([f"The annual costs, cheapest first. {costs}."] if ranked else []), *_unfit_rivals(summary)]
+    return [
+        *([f"From the cheapest, the annual costs are as follows. {costs}."] if ranked else []),
+        *_unfit_rivals(summary),
+    ]
 
 
 def _unfit_rivals(summary: Mapping[str, Any]) -> list[str]:
@@ -194,9 +197,7 @@ def _without_desiccant(summary: Mapping[str, Any], missed: str) -> tuple[str, li
     """Return the headline and the reasons if the desiccant unit is unfit."""
     headline = f"{missed} The unit is unfit for this duty."
     if not summary.get("baselines_listed"):
-        alike = (
-            "The yardstick is costed for the same air, which misses the duty, so the costs decide nothing."
-        )
+        alike = "The baseline is costed for the same air, which misses the duty, so the costs decide nothing."
         return headline, [summary["unmet_cause"], alike]
     if not summary["ranking"]:
         return f"{headline} So is every rival.", [summary["unmet_cause"], *_unfit_rivals(summary)]
@@ -286,9 +287,9 @@ def _how_sure(summary: Mapping[str, Any]) -> list[str]:
     if turning:
         decides = f"The verdict can be turned by {' alone, or by '.join(turning)} alone."
     elif ranges.get("better_size") or _hangs_on_reheat(summary):
-        decides = f"Of these, what moves it most: {most}."
+        decides = f"It depends most on {most}."
     else:
-        decides = f"No one assumption turns the verdict. What moves it most: {most}."
+        decides = f"No one assumption turns the verdict. It depends most on {most}."
     return [f"With {' and '.join(varied)}, it costs from {low} to {high}{where}.", decides]
 
 
@@ -348,7 +349,7 @@ def _basis_of_range(transfer: Mapping[str, Mapping[str, Any]]) -> list[str]:
         basis = {
             "measured": f"from {rigs} measured rig{'s' * (rigs > 1)}, with an estimated low end",
             "assumed": "assumed, with no measured rig",
-            "fitted": "assumed, round its own coefficient",
+            "fitted": "assumed, on either side of its own coefficient",
             "one_point": "from a fit to one point",
         }.get(each["basis"])
         if basis:
@@ -366,7 +367,7 @@ def with_bought_reheat(summary: Mapping[str, Any], ours: float, theirs: float) -
     how = " as electricity whenever the heat source has too little," * summary.get(
         "bought_reheat_needs_heater", False
     )
-    rival = capitalised(summary.get("rival", _YARDSTICK))
+    rival = capitalised(summary.get("rival", _BASELINE))
     return f"{rival} recovers its reheat. Against one that buys it,{how} the desiccant costs {saving}."
 
 

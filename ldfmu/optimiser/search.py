@@ -28,7 +28,9 @@ _GUESSED = 3  # generations that the surrogate judges, before each that is run
 _PICKED, _CANDIDATES = 3, 300  # that many designs of a generation are the surrogate's best of that many
 _PATIENCE = 3  # generations
 _SMALL_GAIN = 0.0025  # of the objective as it was
-_DESIGNS_PER_KEY = 22  # before a search may end for want of gain
+# Before a search may end for want of gain, it tries this many designs times the keys to the power 1.5.
+# That is about what the default searches need, of 8 keys and of the heat-pump unit's 12.
+_LEAST_DESIGNS = 7.8
 
 Judge = Callable[[list[Values]], list[Trial]]  # runs the year of each design
 
@@ -46,7 +48,7 @@ def search(space: Space, goal: Goal, start: Values, judge: Judge, runs: int) -> 
 
     tried([{name: min(max(start[name], span.low), span.high) for name, span in space.spans.items()}])
     strategy = CMA(space.point_of(start), _FIRST_SPREAD, seed=0, population_size=GENERATION)
-    enough = min(max(_DESIGNS_PER_KEY * len(space.spans), runs // 3), runs)
+    enough = min(max(_LEAST_DESIGNS * len(space.spans) ** 1.5, runs // 3), runs)
     penalty, stale, bests = _PENALTY, 0, [math.inf] * _PATIENCE
     with closing(Percentage("Optimising")) as progress:
         while len(trials) + GENERATION <= runs and stale < _PATIENCE and not strategy.should_stop():

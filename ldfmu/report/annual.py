@@ -84,7 +84,7 @@ def _plants(year: Year, summary: Mapping[str, Any], design: Values | None, units
         plants.append(
             Plant(
                 standings[name],
-                explanation=baseline.explanation.replace("The yardstick", "It"),
+                explanation=baseline.explanation.replace("The baseline", "It"),
                 colour=colour,
                 account=account,
                 priced=standings[name].fit,
@@ -211,9 +211,9 @@ def report_html(result: Result) -> str:
         cautions.append(weather.warning.replace(str(path), path.name) if path.name else weather.warning)
 
     def named(text: str) -> str:
-        """Return the text with the first baseline called by its name, since a client knows no yardstick."""
+        """Return the text with the first baseline called by its own name, which a client knows."""
         noun = year.baselines[0].noun
-        return re.sub(r"\b([Tt])he yardstick\b", lambda found: found[1] + noun[1:], text)
+        return re.sub(r"\b([Tt])he baseline\b", lambda found: found[1] + noun[1:], text)
 
     def solution_volume(T: float, x: float, m_flow: float) -> float:
         return m_flow / solution.density(case["desiccant"], T, x)

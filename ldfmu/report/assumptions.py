@@ -35,7 +35,7 @@ _ONLY_IF_GIVEN = (FITTED_GROUP, "Compressor map", "Accuracy", interface.AIR_STAT
 _MEMBRANES = ("membrane", "resolved_membrane")
 _MODELS = {"Plates": ("film", *_MEMBRANES), "Membrane": _MEMBRANES, "Spray": ("spray",)}
 _MODELS |= {"Mesh": ("grid", "film", "spray", "finned_coil", *_MEMBRANES)}
-_TITLES = {"The yardstick": "The ordinary plants", "Assumed prices and emissions": "Prices and emissions"}
+_TITLES = {"The baseline": "The ordinary plants", "Assumed prices and emissions": "Prices and emissions"}
 _TITLES |= {"Assumed installed costs": "Installed costs"}
 
 

@@ -137,7 +137,7 @@ def _unasked_work(year: Year, summary: Mapping[str, Any], units: Units) -> list[
 
 
 def _any_rival(case: Case) -> str:
-    return "each rival" if case.baselines else "the yardstick"
+    return "each rival" if case.baselines else "the baseline"
 
 
 def _rival_cautions(year: Year, rival: Baseline, summary: Mapping[str, Any], units: Units) -> list[str]:
@@ -199,7 +199,7 @@ def _too_warm(case: Case, hourly: Mapping[str, Array], summary: Mapping[str, Any
     hours = summary["too_warm_hours"]
     warm = f"In {hours:,g} h the supply air is warmer than {units.text('T', case['supply_T'])}"
     # A machine that is too warm this often is unfit, so listed baselines meet the set points.
-    alike = "" if case.baselines else ", and the yardstick is costed for the same air"
+    alike = "" if case.baselines else ", and the baseline is costed for the same air"
     return " ".join([f"{warm}{alike}.", *mostly])
 
 

@@ -265,11 +265,13 @@ def test_the_manual_names_every_column_and_key(results):
 def test_inch_pound_units(tmp_path, capsys):
     (tmp_path / "case.toml").write_text("air_in_m_flow = '4000 cfm'\nheat_source = 'waste_heat'")
     assert main(["run", str(tmp_path / "case.toml"), "--units", "ip", "--out", str(tmp_path)]) == 0
-    assert "The desiccant wins" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "The desiccant wins" in printed
     words = words_of(lxml.html.parse(tmp_path / "report.html").getroot())
     assert "4,000 cfm of air dried to 54.5 °F dew point (63 gr/lb) with LiCl and cooled to 68 °F" in words
     heat = np.genfromtxt(tmp_path / "hourly.csv", delimiter=",", names=True)["Q_heat_W"].sum()
     assert f"Regeneration heat{heat * 3.412142e-5:,.0f} therms" in words
+    assert re.search(f"Regeneration heat +{heat * 3.412142e-5:,.0f} therms", printed) and " kg" not in printed
     assert "price_water9.46 USD/kgal" in words
     assert not re.search(r"°C|kg/s|g/kg|m³|\bPa\b", words)
 
