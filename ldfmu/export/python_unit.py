@@ -26,6 +26,11 @@ class {name}(Slave):
 
 def python_unit(unit: Unit, starts: Mapping[str, float]) -> bytes:
     """Return the bytes of a .fmu file that runs on pythonfmu."""
+    return zipped(python_unit_files(unit, starts))
+
+
+def python_unit_files(unit: Unit, starts: Mapping[str, float]) -> dict[str, bytes | str]:
+    """Return the files within that .fmu file, by their paths."""
     module = f"ldfmu_slave_{unit.name}"
     # By name, so that the unit still runs when a later ldfmu has moved its variables.
     variables = {v.name: [v.reference, starts.get(v.name, v.start)] for v in unit.variables}
@@ -38,4 +43,4 @@ def python_unit(unit: Unit, starts: Mapping[str, float]) -> bytes:
     for platform, library in PLATFORMS.items():
         source = resources.files("pythonfmu") / "resources" / "binaries" / platform / library
         entries[f"binaries/{platform}/{unit.name}.{library.rpartition('.')[2]}"] = source.read_bytes()
-    return zipped(entries)
+    return entries

@@ -1,7 +1,6 @@
 """A unit as a pythonfmu FMU, loaded and stepped through FMPy."""
 
 import ctypes
-import io
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
@@ -16,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from ldfmu.core.jit import Array
 from ldfmu.errors import SimulationError
-from ldfmu.export.python_unit import python_unit
+from ldfmu.export.fmi.description import guid
+from ldfmu.export.python_unit import python_unit_files
 from ldfmu.export.slave import take_failure
 from ldfmu.hosts.back_end import Reader, Writer
 from ldfmu.variables.unit import Unit
@@ -45,9 +45,11 @@ class FmuBackEnd:
         self._status = (fmi2.fmi2Integer * 1)()
         self._folder = tempfile.TemporaryDirectory(prefix="ldfmu-", ignore_cleanup_errors=True)
         try:
-            fmpy.extract(io.BytesIO(python_unit(unit, starts)), self._folder.name)
+            for name, content in python_unit_files(unit, starts).items():
+                (path := Path(self._folder.name, name)).parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content.encode() if isinstance(content, str) else content)
             # Not resolved: a link or a short Windows name may stand for one that pythonfmu cannot read.
-            self._instantiate(Path(self._folder.name))
+            self._instantiate(Path(self._folder.name), guid(unit, starts))
             self._fmu.setupExperiment(startTime=0.0)
             self._call(self._fmu.enterInitializationMode)
             self._call(self._fmu.exitInitializationMode)
@@ -55,16 +57,16 @@ class FmuBackEnd:
             self.close()
             raise
 
-    def _instantiate(self, folder: Path) -> None:
-        name, guid = self._unit.name, fmpy.read_model_description(folder, validate=False).guid
-        self._fmu = fmu = fmi2.FMU2Slave(guid=guid, modelIdentifier=name, unzipDirectory=folder)
+    def _instantiate(self, folder: Path, token: str) -> None:
+        name = self._unit.name
+        self._fmu = fmu = fmi2.FMU2Slave(guid=token, modelIdentifier=name, unzipDirectory=folder)
         fmu.callbacks = callbacks = fmi2.fmi2CallbackFunctions()
         callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._log)
         callbacks.allocateMemory = fmi2.defaultCallbacks.allocateMemory
         callbacks.freeMemory = fmi2.defaultCallbacks.freeMemory
         # Not percent-encoded, since pythonfmu decodes spaces alone.
         location = f"file:///{(folder / 'resources').as_posix().lstrip('/')}"
-        identity = name.encode(), fmi2.fmi2CoSimulation, guid.encode(), location.encode()
+        identity = name.encode(), fmi2.fmi2CoSimulation, token.encode(), location.encode()
         fmu.component = fmu.fmi2Instantiate(*identity, ctypes.byref(callbacks), False, True)
         if not fmu.component:
             raise take_failure() or SimulationError(

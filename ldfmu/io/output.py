@@ -39,9 +39,12 @@ def csv_pieces(columns: Mapping[str, Array | Sequence[Any]]) -> Iterator[str]:
     yield ",".join(map(text_cell, columns)) + "\n"
     cells = list(columns.values())
     if all(isinstance(c, np.ndarray) and c.dtype.kind in "fi" and np.isfinite(c).all() for c in cells):
-        row = ",".join(["%.10g"] * len(cells)) + "\n"
-        for first in range(0, len(cells[0]), _BLOCK):
-            block = np.column_stack([column[first : first + _BLOCK] for column in cells])
+        # Many columns hold one value throughout, which is then formatted once.
+        held = [len(column) > 1 and np.ptp(column) == 0 for column in cells]
+        row = ",".join(_cell(c[0]) if same else "%.10g" for c, same in zip(cells, held, strict=True)) + "\n"
+        varying = np.column_stack(cells)[:, np.logical_not(held)]
+        for first in range(0, len(varying), _BLOCK):
+            block = varying[first : first + _BLOCK]
             yield (row * len(block)) % tuple(block.ravel().tolist())
     else:
         for values in zip(*cells, strict=True):
