@@ -16,6 +16,7 @@ extensions = [
     "sphinxcontrib.mermaid",
 ]
 
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 myst_fence_as_directive = ["mermaid"]
 autodoc_typehints = "none"  # the docstrings give the types in words

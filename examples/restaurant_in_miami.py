@@ -8,6 +8,8 @@ from pathlib import Path
 
 import ldfmu
 
+KEYS = ("occupied_hours_above_60_rh", "electricity_kWh", "fuel_kWh", "co2_kg", "running_cost", "annual_cost")
+
 data = Path(str(resources.files("pyenergyplus") / "data"))
 model = data / "model" / "RefBldgQuickServiceRestaurantNew2004_Chicago.idf"
 weather = data / "weather" / "USA_FL_Miami.Intl.AP.722020_TMY3.epw"
@@ -18,13 +20,6 @@ options = {"humidistat": 60, "design_days": "weather"}
 summary = ldfmu.energyplus(model, weather, "PSZ-AC_1:1", case, "results-energyplus", **options)
 
 print(f"{'':<28}{'as it is':>12}{'baseline':>12}{'desiccant':>12}")
-for key in (
-    "occupied_hours_above_60_rh",
-    "electricity_kWh",
-    "fuel_kWh",
-    "co2_kg",
-    "running_cost",
-    "annual_cost",
-):
+for key in KEYS:
     print(f"{key:<28}" + "".join(f"{run[key]:>12,.0f}" for run in summary["compared"].values()))
 print(summary["verdict"])

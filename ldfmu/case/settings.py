@@ -1,4 +1,4 @@
-"""The keys of a case that belong to the study and not to an FMU. docs/case.md lists them.
+"""The keys of a case that belong to the study and not to an FMU. docs/keys.md lists them.
 
 Prices, costs and emission factors are round figures, for users to replace. SOURCES has what backs them.
 """

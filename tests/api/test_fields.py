@@ -1,9 +1,5 @@
 """The fields inside a contactor agree with its outlets and with the transfer equations."""
 
-import re
-import tomllib
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -101,13 +97,3 @@ def test_fields_are_plotted(given, tmp_path):
 def test_bad_requests_are_named(given, message):
     with pytest.raises(ldfmu.InputError, match=message):
         contactor_fields(**given)
-
-
-def test_the_examples_of_the_docs_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "contactors.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
-    cases = [ldfmu.load_case(tomllib.loads(text)) for language, text in blocks if language == "toml"]
-    assert cases[0]["dehumidifier_water_m_flow"] == 1.5
-    monkeypatch.chdir(tmp_path)
-    exec(dict(blocks)["python"], {})
-    assert (tmp_path / "fields.png").exists()

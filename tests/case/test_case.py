@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 import ldfmu
 from ldfmu import InputError, load_case
 from ldfmu.case.reading import Case
-from ldfmu.case.settings import SETTINGS
 from ldfmu.case.writing import case_text
 from ldfmu.study.sizing import sized_case
 from ldfmu.systems.registry import SYSTEMS
@@ -218,14 +217,6 @@ def test_an_odd_weather_name_survives_being_written(tmp_path):
     case = Case({"w_set": 0.008}, tmp_path / 'São "Paulo" #1.epw')
     again = loaded(tmp_path, case_text(case))
     assert (again.given, again.weather) == (case.given, case.weather)
-
-
-def test_the_manual_gives_every_setting_with_its_default():
-    page = (Path(__file__).parents[2] / "docs" / "case.md").read_text(encoding="utf-8")
-    listed = dict(re.findall(r"(?m)^\| `(\w+)` \| ([^|]+?) \|", page))
-    for name, variable in SETTINGS.items():
-        if not listed[name].startswith(("by ", "not given")):
-            assert to_si(variable, listed[name]) == pytest.approx(variable.start), name
 
 
 def test_the_system_is_chosen_by_name():

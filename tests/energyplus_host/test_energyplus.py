@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 import runpy
 from pathlib import Path
 
@@ -146,7 +147,7 @@ def test_a_unit_that_is_too_small_takes_part_of_the_air_and_misses_its_set_point
 def test_the_example_runs_a_year_on_which_the_routes_agree(buildings, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "restaurant_in_miami.py")
-    summary, model = example["summary"], example["out"] / "restaurant.idf"
+    summary, model = example["summary"], example["model"]
     assert (summary["hours"], summary["failed_steps"]) == (8760, 0)
     as_is, yardstick, desiccant = summary["compared"].values()
     assert as_is["occupied_hours_above_60_rh"] > 0.8 * as_is["occupied_hours"]
@@ -156,9 +157,14 @@ def test_the_example_runs_a_year_on_which_the_routes_agree(buildings, tmp_path, 
     assert summary["after"]["cooling_kWh"] < summary["before"]["cooling_kWh"]
     assert summary["water_removed_kg"] == approx(summary["air_water_loss_kg"], rel=0.005)
 
-    ldfmu.energyplus(
-        model, buildings.miami, SMALL[1], example["case"], "fmu", route="fmu", write_only=True, humidistat=60
-    )
+    page = (Path(__file__).parents[2] / "docs" / "tutorial_energyplus.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)\| ([\d,]+) \| ([\d,]+) \| ([\d,]+) \|$", page)
+    for key, row in zip(example["KEYS"], rows, strict=True):  # the page has four digits
+        stated = [float(cell.replace(",", "")) for cell in row]
+        assert stated == approx([run[key] for run in summary["compared"].values()], rel=1e-3, abs=1.0), key
+
+    options = example["options"] | {"route": "fmu", "write_only": True}
+    ldfmu.energyplus(model, buildings.miami, SMALL[1], example["case"], "fmu", **options)
     stock = buildings.run_stock(tmp_path / "fmu")
     totals, building = unit_results(stock), without_units(read_run(stock, summary["zones"]))
     assert [totals[key] for key in TOTALS] == approx([summary[key] for key in TOTALS], rel=0.05)

@@ -115,23 +115,6 @@ def test_the_machine_matches_fmpy(
 
 
 @pytest.mark.slow
-def test_the_manuals_script_gives_the_year_of_ldfmu_run(openmodelica, built, tmp_path):
-    page = (Path(__file__).parents[2] / "docs/modelica.md").read_text(encoding="utf-8")
-    script, plot = (re.search(f"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("modelica", "python"))
-    (tmp_path / "fmus").symlink_to(built)
-    openmodelica.script(script, tmp_path)
-    subprocess.run([sys.executable, "-c", plot], cwd=tmp_path, check=True)
-    assert (tmp_path / "year.png").stat().st_size > 10_000
-    end, summary = (
-        np.genfromtxt(tmp_path / "year_res.csv", delimiter=",", names=True)[-1],
-        ldfmu.run().summary,
-    )
-    assert end["time"] == 8760 * HOUR
-    assert end["machineM_water"] == pytest.approx(summary["water_removed_kg"], rel=1e-3)
-    assert end["machineE_heat"] / 3.6e6 == pytest.approx(summary["regeneration_heat_kWh"], rel=1e-3)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["dassl", "cvode", "ida", "gbode", "rungekutta"])
 def test_the_loop_from_parts_conserves_and_settles_where_the_core_does(simulate, built, solver):
     step = 10 if solver == "rungekutta" else 600

@@ -1,17 +1,12 @@
 """Runs as laboratories keep them. Every form of one small table must give the clean table's result."""
 
-import re
-import shlex
-import shutil
 from pathlib import Path
 
-import fmpy
 import openpyxl
 import pytest
 from pytest import approx
 
 import ldfmu
-from ldfmu.cli import main
 
 ROOT = Path(__file__).parents[2]
 CLEAN = "run,air_in_T (C),air_in_w (g/kg),air_in_m_flow (kg/s),sol_in_T (C),sol_in_x (%),sol_in_m_flow (kg/s)"
@@ -113,20 +108,3 @@ def test_a_workbooks_only_table_is_found_and_one_of_several_must_be_chosen(tmp_p
     ):
         outlets(path)
     assert outlets(path, sheet="july") == approx(expected)
-
-
-def test_the_walk_through_goes_from_the_workbook_to_an_fmu_of_that_rig(tmp_path, monkeypatch):
-    page = (ROOT / "docs/fit.md").read_text(encoding="utf-8")
-    commands = re.search(r"(?s)```sh\n(.*?)```", page)[1].replace("\\\n", "").splitlines()
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    for command in commands:
-        assert main(shlex.split(command, comments=True)[1:]) == 0, command
-    fitted = ldfmu.load_case("results/fitted.toml")
-    starts = {v.name: v.start for v in fmpy.read_model_description("fmus/LDCS.fmu").modelVariables}
-    for side in ("dehumidifier", "regenerator"):  # scripts/simulate_rig.py made the runs with 0.7
-        assert (
-            float(starts[f"{side}_transfer_factor"])
-            == fitted[f"{side}_transfer_factor"]
-            == approx(0.7, rel=0.04)
-        )

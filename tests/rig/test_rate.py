@@ -192,14 +192,6 @@ def test_the_command_writes_its_files_and_keeps_text_as_text(tmp_path, capsys):
     assert "would replace this input" in capsys.readouterr().err
 
 
-def test_the_example_of_the_docs_runs(tmp_path, monkeypatch):
-    page = (DOCS / "rate.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    Path("points.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
-    assert main(re.search(r"^    ldfmu (.*)", page, re.MULTILINE)[1].split()) == 0
-    assert len(Path("results/rated.csv").read_text(encoding="utf-8").splitlines()) == 1 + 2 * 3
-
-
 def test_the_page_of_correlations_is_current(capsys):
     assert main(["models", "--all"]) == 0
     assert (

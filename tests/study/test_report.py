@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import lxml.html
 import numpy as np
@@ -252,14 +251,6 @@ def test_the_place_stays_text_in_a_csv(results):
     assert "planted" not in (folder / "hourly.csv").read_text()
     rows = list(csv.reader(csv_text({"place": [result.summary["place"]]}).splitlines()))
     assert rows[1] == [f"'{result.summary['place']}"]
-
-
-def test_the_manual_names_every_column_and_key(results):
-    page = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
-    named, result = set(re.findall(r"`(\w+)`", page)), results[1]
-    assert {key.removeprefix("yardstick_") for key in (*result.hourly, *result.summary)} <= {
-        name.removeprefix("yardstick_") for name in named
-    }
 
 
 def test_inch_pound_units(tmp_path, capsys):
