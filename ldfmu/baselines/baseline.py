@@ -93,6 +93,7 @@ class Baseline(ABC):
     words: ClassVar[str]  # as in "it costs more than ..."
     noun: ClassVar[str]  # as in "... would frost"
     explanation: ClassVar[str]  # for the report
+    reheater: ClassVar[str] = "Reheat coil"  # its name in the schedule
     settings: ClassVar[tuple[str, ...]] = ()  # the keys of case/settings.py that serve it alone
     parameters: ClassVar[Table] = {}  # the keys that it adds to a case whose machine lacks them
     needs_water_plant: ClassVar[bool] = True  # a chiller and a heat source
@@ -151,7 +152,7 @@ class Baseline(ABC):
         return [
             Rating("Cooling coil", "Peak load", "cooling", cooling),
             *([Rating("Cooling coil", "Coldest leaving air", "T", float(coldest))] if cooling else []),
-            Rating("Reheat coil", "Peak load", "power", float(self.columns["Q_reheat_W"].max())),
+            Rating(self.reheater, "Peak load", "power", float(self.columns["Q_reheat_W"].max())),
         ]
 
     @property

@@ -36,6 +36,7 @@ class DirectExpansion(Baseline):
     title = "DX with hot-gas reheat"
     words = "a DX outdoor-air unit"
     noun = "the DX unit"
+    reheater = "Hot-gas reheat coil"
     explanation = (
         "The baseline dries the same air as far on a direct-expansion coil, and reheats it with hot gas, "
         "hour by hour. Its compressor and outdoor coil follow the same rules as a desiccant unit's."
@@ -102,7 +103,7 @@ class DirectExpansion(Baseline):
         cold, flow = super().air_states["Cooling coil"], self.task.flow * self.task.running
         heat = np.divide(self.columns["Q_reheat_W"], flow, out=np.zeros_like(flow), where=flow > 0.0)
         reheated = AirState(temperature(enthalpy(*cold) + heat, cold.w), cold.w)
-        return {"Cooling coil": cold, "Hot-gas reheat coil": reheated}
+        return {"Cooling coil": cold, self.reheater: reheated}
 
     def own_ratings(self) -> list[Rating]:
         power = float(self.columns["P_compressor_W"].max())

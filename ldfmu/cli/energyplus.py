@@ -102,6 +102,7 @@ def energyplus(arguments: Namespace) -> int:
 
 def _digest(summary: Mapping[str, Any]) -> str:
     from ldfmu.energyplus_host.verdict import limit_words, verdict_of
+    from ldfmu.units.shown import rounded
 
     building = [
         ("Occupied above the limit", "occupied_hours_above_limit", "h"),
@@ -129,7 +130,8 @@ def _digest(summary: Mapping[str, Any]) -> str:
     lines.append("In that, the desiccant's own")
     lines += [f"  {label:<52}{summary[key]:>12,.0f} {symbol}" for label, key, symbol in unit]
     lines += [
-        f"Note: in {hours:,g} h, {MEANINGS[int(bit)]}." for bit, hours in summary["status_hours"].items()
+        f"Note: in {rounded(hours)} h, {MEANINGS[int(bit)]}."
+        for bit, hours in summary["status_hours"].items()
     ]
     lines += [f"Failed check: {check}" for check in summary["failed_checks"]]
     verdict = verdict_of(summary)

@@ -63,6 +63,8 @@ def _digest(summary: Mapping[str, Any], *, draws_heat: bool) -> str:
         return f"{units.value('removal', value or 0.0):.2f}", units.symbol("removal") + remark
 
     cop, guard = summary["thermal_cop"], summary["guard_kWh"]
+    wheel = summary["wheel_water_kg"]
+    with_wheel = ", counting the wheel's water" if wheel else ""
     balance = max(summary[f"{name}_balance_error"] for name in ("water", "salt", "energy"))
     heat_driven = [
         ("Regeneration heat", *total("fuel", summary["regeneration_heat_kWh"])),
@@ -74,15 +76,14 @@ def _digest(summary: Mapping[str, Any], *, draws_heat: bool) -> str:
     electric = [
         ("Electricity", *total("electricity", summary["total_electricity_kWh"])),
         ("Of that, compressors", *total("electricity", summary["compressor_kWh"])),
-        ("Moisture removal", *removal(summary["moisture_removal_efficiency_kg_kWh"])),
+        ("Moisture removal", *removal(summary["moisture_removal_efficiency_kg_kWh"], with_wheel)),
     ]
     if summary["yardstick_fit_for_duty"]:
         theirs = summary["yardstick_moisture_removal_efficiency_kg_kWh"]
-        electric.append(("The baseline's", *removal(theirs)))
-    wheel = summary["wheel_water_kg"]
+        electric.append(("The first baseline's", *removal(theirs)))
     rows = [
         ("Water removed", *total("mass", summary["water_removed_kg"])),
-        *([("By the wheel, besides", *total("mass", wheel))] if wheel else []),
+        *([("By the recovery wheel", *total("mass", wheel))] if wheel else []),
         ("Latent heat removed", *total("cooling_energy", summary["latent_kWh"])),
         *(heat_driven if draws_heat else electric),
         ("Set point unmet", f"{summary['unmet_hours']:,g}", "h"),

@@ -39,7 +39,7 @@ MEANINGS = {
     LEVEL_GUARD: "the level in a sump or a tank holds back drying or regeneration",
     CRYSTALLISATION_GUARD: "regeneration, cooling or drying is held back to keep clear of crystallisation",
     OTHER_DESICCANT: "a transfer correlation is used for another desiccant than it was fitted on; "
-    "the sizes are uncertain until `ldfmu fit` has seen measured runs",
+    "a contactor's size is uncertain unless `ldfmu fit` has seen its measured runs",
     HIGH_NTU: "a correlation gives more than 20 transfer units, far beyond any measured run; "
     "the air leaves closer to equilibrium than real packing is known to take it",
     COMPRESSOR_LIMITED: "the compressor is at its highest speed, and cools less than is asked",

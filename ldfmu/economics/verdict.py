@@ -335,7 +335,10 @@ def _size_range(summary: Mapping[str, Any], units: Units) -> str | None:
     found += _basis_of_range(ranges.get("transfer_ranges", {}))
     if not ranges["fit_for_duty"]:
         most = ranges["duty_missed_hours"][1]
-        found.append(f"At one end of the range of transfer coefficients, {most:,g} hours miss the set point.")
+        found.append(
+            f"At one end of the range of transfer coefficients, {most:,g} hours miss the set point, even "
+            "with the sizes that the case leaves open chosen again."
+        )
     if not ranges["complete"]:
         found.append("One end of the range of transfer coefficients could not be run.")
     return " ".join(found)
@@ -349,7 +352,7 @@ def _basis_of_range(transfer: Mapping[str, Mapping[str, Any]]) -> list[str]:
         basis = {
             "measured": f"from {rigs} measured rig{'s' * (rigs > 1)}, with an estimated low end",
             "assumed": "assumed, with no measured rig",
-            "fitted": "assumed, on either side of its own coefficient",
+            "fitted": "assumed, as a factor on its fitted or given coefficient",
             "one_point": "from a fit to one point",
         }.get(each["basis"])
         if basis:
@@ -377,12 +380,13 @@ def _money(summary: Mapping[str, Any], amount: float) -> str:
 
 def _payback(summary: Mapping[str, Any]) -> str:
     extra, years = summary["capital_cost"] - summary["yardstick_capital_cost"], summary["payback_years"]
+    than = f" than {summary['rival']}" if len(summary["baselines"]) > 1 else ""
     if extra <= 0.0:
         running = "more" if years is None else "less"
-        return f"It costs {_money(summary, -extra)} less to install, and {running} to run and maintain."
+        return f"It costs {_money(summary, -extra)} less to install{than}, and {running} to run and maintain."
     at = " at the assumed prices" if summary["cheaper"] == "neither" else ""
     pays = "never pays back" if years is None else f"pays back in {years:,.1f} years"
-    return f"It costs {_money(summary, extra)} more to install, which {pays}{at}."
+    return f"It costs {_money(summary, extra)} more to install{than}, which {pays}{at}."
 
 
 def _differences(summary: Mapping[str, Any]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ldfmu.case.settings import COLLECTOR
+from ldfmu.energyplus_host.names import HOT_SIDE
 from ldfmu.energyplus_host.planning import Plan
 from ldfmu.energyplus_host.results import Run
 from ldfmu.energyplus_host.verdict import limit_words, rival_words, verdict_of
@@ -61,6 +62,7 @@ def report_html(
     if summary["zones"]:
         figures["humidity"] = _humidity_chart(runs, summary["humidity_limit_rh"])
     unused = [*_NOT_IN_A_BUILDING, *COLLECTOR, *["coil_dp"] * ("precool_T" not in case.given)]
+    unused += ["boiler_efficiency"] * any(loop.side is HOT_SIDE for loop in plans[0].options.water_loops)
     return page(
         "building.html.jinja",
         case,

@@ -21,6 +21,7 @@ from ldfmu.units.definitions import HOUR
 from ldfmu.units.shown import Units, rounded
 
 _FEW = 0.01  # share of the occupied hours that may be humid, or by which two runs may differ
+_STILL_HUMID = 0.05  # share of the occupied hours, from which those that stay humid are pointed out
 _MUCH = 0.25  # share of the running cost
 _NEXT_TO_NOTHING = 1e-4  # kg of water for each kg of air
 # Between the unit's own counts and those at EnergyPlus's nodes, by route. An imported FMU acts late.
@@ -185,6 +186,14 @@ def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
                 f"against {rounded(as_is['unmet_cooling_hours'])} as it is. "
                 "The cooling that it lacks is not paid for."
             )
+    untreated, left = as_is["occupied_hours_above_limit"], ours["occupied_hours_above_limit"]
+    if summary["compared_with"] == "yardstick" and left > _STILL_HUMID * as_is["occupied_hours"]:
+        driest = Units(plan.case.chosen("report_units")).text("w", plan.case["w_set"])
+        yield (
+            f"With the desiccant, {left:,} of the {untreated:,} humid hours remain. It dries its air no "
+            f"further than w_set, which is {driest}. The model's own cooling coil may already dry it as far, "
+            "so try a lower w_set."
+        )
     if len({tuple(sorted(run["priced_by_tariffs"])) for run in (as_is, theirs, ours)}) > 1:
         yield "The runs qualify for different tariffs, and the case's prices stand in where one has none."
     by_case = [name for name in ours["running_costs"] if name not in ours["priced_by_tariffs"]]

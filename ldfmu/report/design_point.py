@@ -174,7 +174,7 @@ def _water_sides(account: Account, units: Units) -> Iterator[Rating]:
         yield flow("Heat source", float(by_water.max()), HOT_WATER_RANGE)
     if np.any(duties.top_up):
         heater = "Heat source" if duties.top_up_source == duties.heat_source else "Top-up heater"
-        yield Rating(heater, "Peak load too hot for the water", "power", float(np.max(duties.top_up)))
+        yield Rating(heater, "Peak load above the water's temperature", "power", float(np.max(duties.top_up)))
 
 
 def air_way_ratings(case: Case, hourly: Mapping[str, Array]) -> list[Rating]:

@@ -270,6 +270,10 @@ def _drop_unusable_rows(rig: Rig) -> Rig:
         if (kept & faulty).any():
             log.warning("%s: left out, since %s.", points.places(kept & faulty), fault)
         kept &= ~faulty
+    # Water inside can take the air beyond equilibrium with the solution that enters.
+    if (beyond := kept & (effectiveness[0] > 1.0) & (inlets.get("water_in_m_flow", 0.0) == 0.0)).any():
+        cause = "the air passes equilibrium with the entering solution, so a measurement is probably off"
+        log.warning("%s: %s. The fit still uses it.", points.places(beyond), cause)
     return rig.at_rows(kept)
 
 

@@ -168,7 +168,11 @@ def with_models(rig: Rig, names: list[str]) -> dict[str, Rig]:
             missing = lacking(variant["desiccant"], variant.design)  # an index, or negative for none
             if missing < 0:
                 rigs[single] = variant
-            elif name != "all":
+            elif name == "all":
+                log.warning(
+                    "%s is left out for %s: it needs %s.", single, rig.mode, list(CORRELATIONS)[missing]
+                )
+            else:
                 needed = list(CORRELATIONS)[missing]
                 how = "a case from `ldfmu fit`" if needed == "fitted_format" else f"the parameter {needed}"
                 raise InputError(f"{single} needs {how} for {rig.mode}")

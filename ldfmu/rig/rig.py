@@ -48,6 +48,8 @@ class Rig:
         points = f"{len(self.points)} point{'s' * (len(self.points) != 1)}"
         default = "" if self.given.keys() >= set(self.size_names) else " (by default, where not given)"
         surface = "a finned coil" if self.is_coil else f"{self['specific_area']:g} m2/m3"
+        if not self.is_coil and "specific_area" not in self.given:
+            surface += " (the default specific_area)"
         return (
             f"{self.mode.capitalize()}, {points}: {desiccant}, {flow}-flow, {self.size}{default}, {surface}"
         )

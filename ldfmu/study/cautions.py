@@ -23,7 +23,8 @@ from ldfmu.study.rival_task import asked_supply
 from ldfmu.study.transfer_range import one_point_cautions
 from ldfmu.study.year import Year
 from ldfmu.units.definitions import HOUR
-from ldfmu.units.shown import Units
+from ldfmu.units.shown import Units, rounded
+from ldfmu.variables.ports import HOT_WATER
 from ldfmu.weather import Weather
 
 _DOUBTFUL = status.CORRELATION_RANGE | status.PROPERTY_RANGE | status.FLOODING
@@ -31,6 +32,8 @@ _MISSES = status.SET_POINT_UNMET | status.TOO_WARM  # the verdict goes by the me
 _USUAL_EXHAUST = 0.75  # of the outdoor air, below which it is pointed out
 _NOTABLY_DRIER = 0.03  # of the water that the set points call for
 _NOTABLY_COLDER = 2.0  # K
+_COLD_SUPPLY = 283.15  # K
+_NOTABLE_PEAK = 1.2  # times the peak without the make-up heater
 _USUAL_PEAK_HEAT = 5.0  # times the highest latent load; a unit with heat at all hours takes about 2
 
 
@@ -83,6 +86,8 @@ def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
     found += _other_desiccants_price(case)
     found += _recovery_cautions(case, summary, units)
     found += _heat_cautions(case, summary, hourly, units)
+    found += _winter_cautions(year, summary, units)
+    found += _make_up_cautions(summary, hourly)
     if humid := summary["beyond_tower_hours"]:
         held, approach = units.text("T", case["cooling_water_T"]), units.text("dT", CLOSEST_APPROACH)
         found.append(
@@ -95,6 +100,36 @@ def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
     found += case.system.cautions(case.machine, hourly, units)
     found += _unasked_work(year, summary, units)
     return found + [text for rival in year.baselines for text in _rival_cautions(year, rival, summary, units)]
+
+
+def _winter_cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
+    """Point out cold supply air that nothing heats, or a boiler that an all-electric unit gets to heat it."""
+    case, hourly = year.case, year.hourly
+    if "heat_to_T" in case.given:
+        if HOT_WATER in case.system.ports or "heat_source" in case.given or not summary["fuel_kWh"]:
+            return []
+        return ['A boiler heats the air to heat_to_T. To burn no fuel, give heat_source = "heat_pump".']
+    supply_T = hourly["supply_T_C"] + ZERO_CELSIUS
+    cold = (hourly["supply_m_flow_kg_s"] > 0.0) & (hourly["air_in_T_C"] + ZERO_CELSIUS < _COLD_SUPPLY)
+    cold &= supply_T < np.minimum(_COLD_SUPPLY, case.over_time("supply_T") - _NOTABLY_COLDER)
+    hours = np.count_nonzero(cold) * year.weather.interval / HOUR
+    if hours <= (1.0 - MET) * summary["operating_hours"]:
+        return []
+    return [
+        f"In {hours:,g} h the supply air is below {units.text('T', _COLD_SUPPLY)}, and it falls to "
+        f"{units.text('T', float(supply_T[cold].min()))}. No plant heats it, unless you give heat_to_T."
+    ]
+
+
+def _make_up_cautions(summary: Mapping[str, Any], hourly: Mapping[str, Array]) -> list[str]:
+    """Point out a heat-pump unit's heater if it sets a peak for which the user pays."""
+    peak, without = hourly["P_total_W"].max(), (hourly["P_total_W"] - hourly.get("P_make_up_W", 0.0)).max()
+    if not summary["running_costs"].get("demand") or peak <= _NOTABLE_PEAK * without:
+        return []
+    return [
+        f"The make-up heater raises the peak demand from {rounded(without / 1e3)} to {rounded(peak / 1e3)} "
+        "kW. A smaller make_up_capacity may cost less, and miss only a few hours."
+    ]
 
 
 def _reheat_cautions(year: Year, rival: Baseline, summary: Mapping[str, Any]) -> list[str]:

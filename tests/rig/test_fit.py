@@ -379,3 +379,11 @@ def test_each_of_several_files_is_a_group_to_hold_out(tmp_path, capsys, caplog):
         fit([*days, days[0]])
     with pytest.raises(ldfmu.InputError, match=r"only one of .* has values of air_out_T"):
         fit([days[0], runs(tmp_path, 4, spoil=lambda columns: columns.pop("air_out_T"))])
+
+
+def test_a_measured_run_beyond_equilibrium_is_named(reference, caplog):
+    """The last of ZHAW's runs has an effectiveness of 1.03."""
+    column = {"desiccant": "MgCl2", "length": 0.443, "width": 0.443, "height": 1.5}
+    fit = ldfmu.fit(reference / "data" / "mgcl2_zhaw_dehumidifier.csv", parameters=column, model="ntu")
+    [warning] = [message for message in caplog.messages if "passes equilibrium" in message]
+    assert "line 21" in warning and "the default specific_area" in fit.rigs["dehumidification"]

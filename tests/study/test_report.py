@@ -180,7 +180,7 @@ def test_a_schedule_s_loads_and_flows_agree_by_the_trade_s_rules(job):
             assert 500 * gpm * span == pytest.approx(number(rows["Peak load"]) * btu_h, rel=0.01)
     drier = next(dict(part[1:]) for part in parts if part[0] == ["Dehumidifier"])
     grains = [number(drier[f"{side} air"].split(", ")[-1]) for side in ("Entering", "Leaving")]
-    through = 4.5 * number(drier["Air flow"]) * number(drier["Share that does not bypass it"]) / 100
+    through = 4.5 * number(drier["Air flow"]) * number(drier["Share of the air that passes through it"]) / 100
     assert through * (grains[0] - grains[1]) / 7000 == pytest.approx(number(drier["Water removed"]), rel=0.02)
     cooler = next(dict(part[1:]) for part in parts if part[0] == ["Solution cooler"])
     rise = next(number(name.partition(" of ")[2]) for name in cooler if "range" in name)

@@ -31,6 +31,7 @@ from ldfmu.weather.site import Site, read_site
 
 WEEK = 7.0 * DAY
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_EVEN_ROWS = "Rows must be evenly spaced, so repeat a value for as long as it holds."
 
 
 def read_profiles(given: TableLike, variables: Mapping[str, Variable], keys: Mapping[str, Any]) -> Profiles:
@@ -239,4 +240,4 @@ def _fill_gaps(records: Records, max_gap: float) -> None:
 
 def _gap_doubt(cause: str, longest: float) -> Doubt:
     flag = Flag("max-gap", (f"{np.ceil(longest / HOUR):.0f}",))
-    return asking("gap", f"{cause}. To fill every gap with a straight line,", flag)
+    return asking("gap", f"{cause}. {_EVEN_ROWS} To fill every gap with a straight line,", flag)
