@@ -1,4 +1,4 @@
-"""The optimiser's 500 years against the best of 5,000 space-filling designs, in the same bounds and limits.
+"""The optimiser's design against the best of 5,000 space-filling designs, in the same bounds and limits.
 
 To save time, a design that passes a limit by a whole day within the two most humid days and the one before
 them is dropped without its year. The first of those get their year all the same, as a check.

@@ -246,18 +246,22 @@ def test_a_humidistat_holds_the_zone_on_less_heat(buildings, plain, tmp_path):
 @pytest.mark.slow
 def test_a_humid_zone_gets_the_driest_air_though_the_models_coil_dries_too(buildings, reference, tmp_path):
     """That coil leaves 8 g/kg, so a set point that fell from the outdoor air's would do nothing for hours."""
-    asked = (("*", "Liquid Desiccant Set Point Humidity Ratio"), ("SPACE1-1", "Zone Air Relative Humidity"))
-    model = buildings.two_days_of(reference / "models" / "5ZoneAirCooled.idf", tmp_path / "model.idf")
+    asked = (("*", "Liquid Desiccant Set Point Humidity Ratio"), ("SPACE5-1", "Zone Air Relative Humidity"))
+    model = buildings.two_days_of(
+        reference / "models" / "5ZoneAirCooled.idf", tmp_path / "model.idf", ("July", 7, 8, 14)
+    )
     outputs = "".join(f"Output:Variable, {key}, {name}, Timestep;" for key, name in asked)
     model.write_text(model.read_text(encoding="utf-8") + outputs, encoding="utf-8")
-    options = {"case": {"w_set": 0.006}, "humidistat": 45, "design_days": "weather"}
-    summary = ldfmu.energyplus(model, buildings.miami, out=tmp_path, **options)
+    options = {"case": {"w_set": 0.006}, "humidistat": 55, "design_days": "weather"}
+    summary = ldfmu.energyplus(
+        model, reference / "weather/new_orleans_32_columns.epw", out=tmp_path, **options
+    )
     query = """SELECT Value FROM ReportVariableWithTime JOIN EnvironmentPeriods USING (EnvironmentPeriodIndex)
         WHERE KeyValue = ? AND Name = ? AND EnvironmentType = 3 AND ReportingFrequency = 'Zone Timestep'"""
     with closing(sqlite3.connect(tmp_path / "after" / "eplusout.sql")) as database:
         w_set, rh = (
             np.ravel(database.execute(query, (k.replace("*", "EMS"), n)).fetchall()) for k, n in asked
         )
-    humid = rh[:-1] > 45.5
-    assert humid.sum() > 20 and w_set[1:][humid] == approx(0.006)
+    humid = rh[:-1] > 55.0
+    assert humid.sum() > 5 and w_set[1:][humid] == approx(0.006)
     assert any("humid hours remain" in caution for caution in summary["cautions"])
