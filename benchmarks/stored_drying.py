@@ -22,9 +22,8 @@ for site, weather in (("Miami", None), ("Phoenix", PHOENIX)):
     ours, theirs = (plain["bill"]["added"][name] for name in ("desiccant", "dx"))
     electricity = plain["yardstick_total_electricity_kWh"]
     print(f"{site}: {own['annual_cost']:,.0f} a year, against {own['yardstick_annual_cost']:,.0f} for DX")
-    print(
-        f"  Heat pump: {own['capital_costs']['heat_source']:,.0f} installed, at a COP of {own['seasonal_heat_pump_cop']:.1f}"
-    )
+    installed, cop = own["capital_costs"]["heat_source"], own["seasonal_heat_pump_cop"]
+    print(f"  Heat pump: {installed:,.0f} installed, at a COP of {cop:.1f}")
     print(f"  On waste heat: {summary_of(weather, heat_source='waste_heat')['annual_cost']:,.0f} a year")
     print("  Against DX with no cooler:")
     print(f"    Electricity {change(plain['total_electricity_kWh'], electricity)}")
