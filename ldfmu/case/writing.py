@@ -150,8 +150,6 @@ def _short_text(case: Case, units: str) -> str:
         *default("air_in_m_flow", "Flow of the air to be dried, as in cfm, L/s, m3/h or kg/s"),
         *humidity,
         *default("supply_T", "Temperature to which the dried air is cooled"),
-        line("heat_to_T", _in_trade_units(case, "supply_T", units), "Colder air is heated to this"),
-        *default("exhaust_recovery", "Effectiveness of an energy recovery wheel on the exhaust"),
         *default("schedule_start"),
         *default("schedule_end"),
         *default("schedule_days"),
