@@ -337,7 +337,10 @@ GLYCOL = "In 48 h the baseline needs chilled water below 4 °C"
         (CHILLED | {"w_set": 0.0074, "air_in_w": 0.009}, None),  # a dew point above 9 degC
         (CHILLED | {"w_set": 0.0046}, GLYCOL),  # and above 2 degC
         (CHILLED | {"w_set": 0.0042}, f"In 48 h the baseline's coil would frost|{GLYCOL}"),
-        ({"air_in_T": 274.0, "air_in_w": 0.003}, None),  # cold, with nothing to dry
+        (
+            {"air_in_T": 274.0, "air_in_w": 0.003},
+            "In 48 h the supply air is below 10 °C",
+        ),  # cold, with nothing to dry
         ({"dehumidifier_sol_m_flow": 1.0}, "In 48 h the model runs outside the range of its data."),
         ({"coil": "none"}, "With no coil the supply air is warm"),
         ({"coil": "none", "air_in_m_flow": 1e-3, "dehumidifier_ntu": 3}, "With no coil"),  # under 1 kWh
