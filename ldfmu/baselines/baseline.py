@@ -112,11 +112,6 @@ class Baseline(ABC):
         return ()
 
     @property
-    def subject(self) -> str:
-        """Return what a caution calls it. Only a case that lists no baselines has just "the baseline"."""
-        return self.noun if self.case.get("baselines") else "the baseline"
-
-    @property
     @abstractmethod
     def columns(self) -> Columns:
         """Return coil_T_C, Q_cool_W and Q_reheat_W, with any columns of its own."""
@@ -177,7 +172,7 @@ class Baseline(ABC):
     def limits(self) -> dict[str, Mask]:
         """Return the records that it cannot serve, by the cause."""
         too_cold = self.columns["coil_T_C"] + ZERO_CELSIUS < coil.FROSTING_T
-        return {f"{self.subject}'s coil would frost": too_cold & self.wet}
+        return {f"{self.noun}'s coil would frost": too_cold & self.wet}
 
     def doubts(self, units: Units) -> dict[str, Mask]:
         """Return the records in which its figures may mislead, by the cause."""
@@ -188,7 +183,7 @@ class Baseline(ABC):
         coldest = float(self.chilled_T[cold].min())
         frost = ", and its coil's tubes may frost" if coldest < ZERO_CELSIUS else ""
         cause = (
-            f"{self.subject} needs chilled water below {units.text('T', coldest_fitted)}, and as cold as "
+            f"{self.noun} needs chilled water below {units.text('T', coldest_fitted)}, and as cold as "
             f"{units.text('T', coldest)}{frost}. That is beyond the chiller's curves and calls for glycol. "
             "The higher lift is costed, but not the glycol or the larger chiller, so its cost is too low"
         )

@@ -132,13 +132,13 @@ class DirectExpansion(Baseline):
         # The cycle is held at that limit where its condenser would need more.
         too_hot = self.columns["condensing_T_C"] + ZERO_CELSIUS > self.unit["most_condensing_T"] - 1e-6
         return super().limits() | {
-            f"{self.subject} would evaporate below least_evaporating_T": on & too_cold,
-            f"{self.subject} would condense above most_condensing_T": on & too_hot,
+            f"{self.noun} would evaporate below least_evaporating_T": on & too_cold,
+            f"{self.noun} would condense above most_condensing_T": on & too_hot,
         }
 
     def doubts(self, units: Units) -> dict[str, Mask]:
         cause = (
-            f"{self.subject}'s wet coil evaporates below {units.text('T', ZERO_CELSIUS)}, and may frost. "
+            f"{self.noun}'s wet coil evaporates below {units.text('T', ZERO_CELSIUS)}, and may frost. "
             "Its defrosting is not counted"
         )
         return {cause: (self.columns["evaporating_T_C"] < 0.0) & self.wet}

@@ -36,5 +36,5 @@ class AirCooledOvercooling(Overcooling):
     def doubts(self, units: Units) -> dict[str, Mask]:
         if not (cop := self.case["yardstick_cop"]):
             return super().doubts(units)
-        cause = f"{self.subject} runs at yardstick_cop, {cop:g}, which must count its condenser's fans"
+        cause = f"{self.noun} runs at yardstick_cop, {cop:g}, which must count its condenser's fans"
         return super().doubts(units) | {cause: self.columns["Q_cool_W"] > 0.0}

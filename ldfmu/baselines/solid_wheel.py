@@ -239,7 +239,7 @@ class SolidWheel(Baseline):
     def limits(self) -> dict[str, Mask]:
         # Its coil never frosts: solid_wheel_precool_T is bounded above that.
         too_humid = self._drying.leaving.w > self.task.supply_w + UNMET
-        return {f"{self.subject} would leave the air too humid": self.wet & too_humid}
+        return {f"{self.noun} would leave the air too humid": self.wet & too_humid}
 
     def doubts(self, units: Units) -> dict[str, Mask]:
         case, entering, turning = self.case, self._precooled, self._drying.share > 0.0
@@ -250,15 +250,15 @@ class SolidWheel(Baseline):
             ("face velocity", "velocity", self._velocity, wheel_fit.VELOCITY_RANGE),
         ):
             span = f"{units.number(kind, low)} to {units.text(kind, high)}"
-            cause = f"{self.subject}'s {what} is outside the range of its fit, {span}"
+            cause = f"{self.noun}'s {what} is outside the range of its fit, {span}"
             outside = (values < low * (1.0 - 1e-9)) | (values > high * (1.0 + 1e-9))
             found[f"{cause}, and the nearest point within it stands in"] = self.wet & outside
         driest = units.text("w", wheel_fit.DRIEST_W)
-        found[f"{self.subject}'s fit is held at its driest air, {driest}"] = self._drying.floored
+        found[f"{self.noun}'s fit is held at its driest air, {driest}"] = self._drying.floored
         if self._takes_exhaust:
-            found[f"{self.subject} regenerates on exhaust air, whose dryness its fit cannot credit"] = turning
+            found[f"{self.noun} regenerates on exhaust air, whose dryness its fit cannot credit"] = turning
         if case.chosen("heat_source") != "boiler":
             hot, heater = units.text("T", wheel_fit.REGENERATION_T), case.chosen("solid_wheel_heater")
-            cause = f"{self.subject} needs air at {hot}, so the heat source only preheats it"
+            cause = f"{self.noun} needs air at {hot}, so the heat source only preheats it"
             found[f"{cause}, and {heater} is bought for the rest (solid_wheel_heater)"] = self._top_up > 0.0
         return found

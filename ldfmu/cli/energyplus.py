@@ -67,6 +67,8 @@ def declare_energyplus(parser: ArgumentParser) -> None:
 
 def energyplus(arguments: Namespace) -> int:
     """Put units into an EnergyPlus model, and say whether the building should get them."""
+    from ldfmu.energyplus_host.routes import HOW_TO_RUN
+
     summary = ldfmu.energyplus(
         arguments.model,
         arguments.weather,
@@ -87,12 +89,8 @@ def energyplus(arguments: Namespace) -> int:
     for unit in summary["units"]:
         print(f"{unit['air_loop']}: a unit for {unit['design_air_flow_kg_s']:.3g} kg/s, {unit['place']}")
     if summary["route"] == "fmu":
-        print(f"To run it with no Python, go to {arguments.out}, and run:")
-        for number, name in enumerate(summary["models"], start=1):
-            print(f"  energyplus -w in.epw -d run-{number} {name}")
-        print("To compare with the building as it is, and with the baseline:")
-        for folder, name in summary["models_to_compare"].items():
-            print(f"  energyplus -w in.epw -d {folder} {name}")
+        print(f"The files are in {arguments.out}.")
+        print(Path(arguments.out, HOW_TO_RUN).read_text(encoding="utf-8"))
     if arguments.write_only:
         return 0
     print(_digest(summary))

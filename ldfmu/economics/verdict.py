@@ -12,7 +12,6 @@ _VERY_LIKELY = 0.85  # of the range of the saving, on one side of a tie
 # Share of the operating hours. In a few, a real tower's water would be only a little warmer than assumed.
 _MAXIMUM_BEYOND_A_TOWER = 0.1
 _WORST_FIRST = ("yardstick", None, "neither", "desiccant")  # the values of `cheaper`, for the desiccant
-_BASELINE = "the baseline"
 
 
 class Verdict(NamedTuple):
@@ -113,7 +112,7 @@ def _against(summary: Mapping[str, Any], name: str) -> dict[str, Any]:
     """Return the summary as it would be if this baseline were the first."""
     own, several = summary["baselines"][name], len(summary["baselines"]) > 1
     if not several:
-        return {**summary, "rival": own["noun"] if summary.get("baselines_listed") else _BASELINE}
+        return {**summary, "rival": own["noun"]}
     compared = ("cheaper", "payback_years", "break_even_heat_price")
     ranges = summary["ranges"]
     return {
@@ -155,7 +154,7 @@ def verdict_on_costs(summary: Mapping[str, Any], ours: float, theirs: float) -> 
 
 
 def reheat_cautions(
-    summary: Mapping[str, Any], reheat: str, case: Settings, waste_heat_kWh: float, rival: str = _BASELINE
+    summary: Mapping[str, Any], reheat: str, case: Settings, waste_heat_kWh: float, rival: str
 ) -> list[str]:
     """Warn if the desiccant holds its own only against a yardstick that pays for its reheat."""
     free = reheat == "recovered" or (waste_heat_kWh > 0.0 and not case["price_waste_heat"])
@@ -197,7 +196,8 @@ def _without_desiccant(summary: Mapping[str, Any], missed: str) -> tuple[str, li
     """Return the headline and the reasons if the desiccant unit is unfit."""
     headline = f"{missed} The unit is unfit for this duty."
     if not summary.get("baselines_listed"):
-        alike = "The baseline is costed for the same air, which misses the duty, so the costs decide nothing."
+        rival = capitalised(next(iter(summary["baselines"].values()))["noun"])
+        alike = f"{rival} is costed for the same air, which misses the duty, so the costs decide nothing."
         return headline, [summary["unmet_cause"], alike]
     if not summary["ranking"]:
         return f"{headline} So is every rival.", [summary["unmet_cause"], *_unfit_rivals(summary)]
@@ -370,7 +370,7 @@ def with_bought_reheat(summary: Mapping[str, Any], ours: float, theirs: float) -
     how = " as electricity whenever the heat source has too little," * summary.get(
         "bought_reheat_needs_heater", False
     )
-    rival = capitalised(summary.get("rival", _BASELINE))
+    rival = capitalised(summary["rival"])
     return f"{rival} recovers its reheat. Against one that buys it,{how} the desiccant costs {saving}."
 
 

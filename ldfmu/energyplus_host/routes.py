@@ -37,12 +37,16 @@ from ldfmu.weather import Weather
 _FOLDERS = {"as_is": "before", "yardstick": "yardstick", "desiccant": "after"}
 _KEPT_FULL = "tanks-full"  # the folder of the run from which the charging is planned
 _TO_COMPARE = {"as_is": "in-as-is.idf", "yardstick": "in-yardstick.idf"}  # beside the model with FMUs
-_HOW_TO_RUN = """\
+HOW_TO_RUN = "how-to-run.txt"
+_INSTRUCTIONS = """\
 This folder runs in EnergyPlus 25.2 or later, on Windows or Linux, and needs no Python. Run in it:
 
-{commands}
+{with_unit}
 
-{as_is} is the building without the desiccant unit. {yardstick} has an ordinary plant in its place.
+To compare with the building as it is, and with an ordinary plant in the unit's place:
+
+{to_compare}
+
 The unit's output variables begin with "Liquid Desiccant". Time series begin with the warm-up days, which
 eplusout.eso marks as such. The annual tables leave those days out.
 """
@@ -167,10 +171,15 @@ class Buildings:
             files |= self.model("desiccant", period).files(out, name)
         for building, name in _TO_COMPARE.items():
             files |= self.model(building).files(out, name)
-        commands = (f"    energyplus -w in.epw -d run-{n} {name}" for n, name in enumerate(names, start=1))
-        files[out / "how-to-run.txt"] = _HOW_TO_RUN.format(commands="\n".join(commands), **_TO_COMPARE)
+        with_unit = _commands({f"run-{number}": name for number, name in enumerate(names, start=1)})
+        files[out / HOW_TO_RUN] = _INSTRUCTIONS.format(with_unit=with_unit, to_compare=_commands(_TO_COMPARE))
         self.job.write(files | {out / file: unit for file, unit in self.fmus.items()}, out)
         return {"models": names, "platforms": list(self.platforms), "models_to_compare": dict(_TO_COMPARE)}
+
+
+def _commands(models: Mapping[str, str]) -> str:
+    """Return a line for each model, which runs it into the folder that is its key."""
+    return "\n".join(f"    energyplus -w in.epw -d {folder} {name}" for folder, name in models.items())
 
 
 def _coupling_job(plan: Plan) -> dict[str, Any]:

@@ -105,10 +105,8 @@ def verdict_of(summary: Figures) -> Verdict:
         reasons.append(
             f"{capitalised(rival)} leaves more humid hours, so the two do not do the same job.{advice}"
         )
-    if min(their_hours, our_hours) > max(0.5 * untreated, _FEW * occupied) and not replacing:
-        reasons.append(
-            "Neither cures the humidity: that takes drier air, or more of it, or longer hours for the fans."
-        )
+    if _most_stay_humid(min(their_hours, our_hours), as_is) and not replacing:
+        reasons.append("Neither plant cures the humidity.")
     costs, named = (
         (ours["annual_cost"], theirs["annual_cost"]),
         {**summary, "yardstick": rival, "rival": "the baseline"},
@@ -116,6 +114,10 @@ def verdict_of(summary: Figures) -> Verdict:
     outcome, headline, sure = verdict_on_costs(named, *costs)
     reheat = None if replacing else with_bought_reheat(named, *costs)
     return Verdict(outcome, headline, [*reasons, *sure, *filter(None, [reheat])])
+
+
+def _most_stay_humid(hours_left: float, as_is: Figures) -> bool:
+    return bool(hours_left > max(0.5 * as_is["occupied_hours_above_limit"], _FEW * as_is["occupied_hours"]))
 
 
 def _replaced_cost(summary: Figures) -> str:
@@ -187,12 +189,13 @@ def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
                 "The cooling that it lacks is not paid for."
             )
     untreated, left = as_is["occupied_hours_above_limit"], ours["occupied_hours_above_limit"]
-    if summary["compared_with"] == "yardstick" and left > _STILL_HUMID * as_is["occupied_hours"]:
+    still_humid = left > _STILL_HUMID * as_is["occupied_hours"] or _most_stay_humid(left, as_is)
+    if summary["compared_with"] == "yardstick" and still_humid:
         driest = Units(plan.case.chosen("report_units")).text("w", plan.case["w_set"])
         yield (
             f"With the desiccant, {left:,} of the {untreated:,} humid hours remain. It dries its air no "
             f"further than w_set, which is {driest}. The model's own cooling coil may already dry it as far, "
-            "so try a lower w_set."
+            "so try a lower w_set. More air, or longer hours for the fans, may help too."
         )
     if len({tuple(sorted(run["priced_by_tariffs"])) for run in (as_is, theirs, ours)}) > 1:
         yield "The runs qualify for different tariffs, and the case's prices stand in where one has none."

@@ -42,9 +42,8 @@ def csv_pieces(columns: Mapping[str, Array | Sequence[Any]]) -> Iterator[str]:
         # Many columns hold one value throughout, which is then formatted once.
         held = [len(column) > 1 and np.ptp(column) == 0 for column in cells]
         row = ",".join(_cell(c[0]) if same else "%.10g" for c, same in zip(cells, held, strict=True)) + "\n"
-        varying = np.column_stack(cells)[:, np.logical_not(held)]
-        for first in range(0, len(varying), _BLOCK):
-            block = varying[first : first + _BLOCK]
+        for first in range(0, len(cells[0]), _BLOCK):
+            block = np.column_stack([c[first : first + _BLOCK] for c in cells])[:, np.logical_not(held)]
             yield (row * len(block)) % tuple(block.ravel().tolist())
     else:
         for values in zip(*cells, strict=True):

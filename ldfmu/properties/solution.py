@@ -61,7 +61,6 @@ def _by_desiccant(field: str, default: Any) -> Callable[..., Any]:
 
     It gives `default` if the record has no such function, or if no desiccant has that number.
     """
-
     functions = {number_of(r.name): getattr(r, field) for r in DESICCANTS if getattr(r, field)}
     of_custom = functions.pop(CUSTOM, None)
     built_in = switch(functions, default)

@@ -1,7 +1,6 @@
 """The report of an annual run."""
 
 import itertools
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -210,11 +209,6 @@ def report_html(result: Result) -> str:
         path = case.weather or Path()  # whose folder is of no concern to the report's reader
         cautions.append(weather.warning.replace(str(path), path.name) if path.name else weather.warning)
 
-    def named(text: str) -> str:
-        """Return the text with the first baseline called by its own name, which a client knows."""
-        noun = year.baselines[0].noun
-        return re.sub(r"\b([Tt])he baseline\b", lambda found: found[1] + noun[1:], text)
-
     def solution_volume(T: float, x: float, m_flow: float) -> float:
         return m_flow / solution.density(case["desiccant"], T, x)
 
@@ -236,7 +230,6 @@ def report_html(result: Result) -> str:
         water_flow=design_point.water_flow,
         water_ranges={"cooling": design_point.COLD_WATER_RANGE, "hot": design_point.HOT_WATER_RANGE},
         hourly=result.hourly,
-        named=named,
         met=verdict.share_met(summary),
         tolerance=UNMET,
         years=years,

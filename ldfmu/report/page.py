@@ -64,7 +64,7 @@ def page(
         _templates(equipment.parent)
         .get_template(template)
         .render(
-            {"named": str} | more,
+            more,
             case=case,
             equipment=equipment.name,
             s=summary,

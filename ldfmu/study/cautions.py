@@ -18,11 +18,10 @@ from ldfmu.machine.controls import RANGE_BAND
 from ldfmu.properties import air, solution
 from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.properties.water import ZERO_CELSIUS
-from ldfmu.study.results import MET, is_too_warm
+from ldfmu.study.results import MET, hours_of, is_too_warm
 from ldfmu.study.rival_task import asked_supply
 from ldfmu.study.transfer_range import one_point_cautions
 from ldfmu.study.year import Year
-from ldfmu.units.definitions import HOUR
 from ldfmu.units.shown import Units, rounded
 from ldfmu.variables.ports import HOT_WATER
 from ldfmu.weather import Weather
@@ -52,10 +51,6 @@ def notes_of(summary: Mapping[str, Any]) -> list[str]:
 def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
     """Return what may make the figures mislead, in words."""
     case, weather, hourly = year.case, year.weather, year.hourly
-
-    def hours(met: Any) -> float:
-        return np.count_nonzero(met) * weather.interval / HOUR
-
     found = [
         f"{name} has no effect with this {key}." for name, key in case.unused.items() if name in case.given
     ]
@@ -71,12 +66,12 @@ def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
             f"The weather covers {years:.2f} years, so one season weighs too much in the yearly costs."
         )
     bits, drying = hourly["status"].astype(np.int64), hourly["water_removed_kg_s"] > 0.0
-    if doubtful := hours(bits & _DOUBTFUL):
+    if doubtful := hours_of(bits & _DOUBTFUL, weather.interval):
         causes = "; ".join(words for bit, words in status.MEANINGS.items() if (bits & bit & _DOUBTFUL).any())
         found.append(f"In {doubtful:,g} h the model runs outside the range of its data. There, {causes}.")
-    if fallen_back := hours(bits & status.FALLBACK):
-        found.append(_fall_back(case, fallen_back, max(hours(drying), fallen_back)))
-    if solid := hours(bits & status.CRYSTALLISED):
+    if fallen_back := hours_of(bits & status.FALLBACK, weather.interval):
+        found.append(_fall_back(case, fallen_back, max(hours_of(drying, weather.interval), fallen_back)))
+    if solid := hours_of(bits & status.CRYSTALLISED, weather.interval):
         found.append(
             f"In {solid:,g} h the solution would crystallise or freeze. Solids are not modelled, so the "
             "results are those of a unit that stays liquid."
@@ -96,7 +91,7 @@ def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
         )
     found += [text for rival in year.baselines for text in _reheat_cautions(year, rival, summary)]
     if _is_often_too_warm(summary):
-        found.append(_too_warm(case, hourly, summary, units))
+        found.append(_too_warm(year, summary, units))
     found += case.system.cautions(case.machine, hourly, units)
     found += _unasked_work(year, summary, units)
     return found + [text for rival in year.baselines for text in _rival_cautions(year, rival, summary, units)]
@@ -112,7 +107,7 @@ def _winter_cautions(year: Year, summary: Mapping[str, Any], units: Units) -> li
     supply_T = hourly["supply_T_C"] + ZERO_CELSIUS
     cold = (hourly["supply_m_flow_kg_s"] > 0.0) & (hourly["air_in_T_C"] + ZERO_CELSIUS < _COLD_SUPPLY)
     cold &= supply_T < np.minimum(_COLD_SUPPLY, case.over_time("supply_T") - _NOTABLY_COLDER)
-    hours = np.count_nonzero(cold) * year.weather.interval / HOUR
+    hours = hours_of(cold, year.weather.interval)
     if hours <= (1.0 - MET) * summary["operating_hours"]:
         return []
     return [
@@ -134,9 +129,9 @@ def _make_up_cautions(summary: Mapping[str, Any], hourly: Mapping[str, Array]) -
 
 def _reheat_cautions(year: Year, rival: Baseline, summary: Mapping[str, Any]) -> list[str]:
     own = summary["baselines"][rival.name]
-    found = reheat_cautions(own, rival.reheat, year.case, own["waste_heat_kWh"], rival.subject)
+    found = reheat_cautions(own, rival.reheat, year.case, own["waste_heat_kWh"], rival.noun)
     if own["bought_reheat_needs_heater"] and rival.reheat != "recovered":
-        subject = capitalised(rival.subject)
+        subject = capitalised(rival.noun)
         found.append(f"{subject} reheats with electricity whenever the heat source has too little on offer.")
     return found
 
@@ -148,7 +143,7 @@ def _unasked_work(year: Year, summary: Mapping[str, Any], units: Units) -> list[
     reheats = any(rival.columns["Q_reheat_W"].any() for rival in year.baselines)
     if "supply_T" in case.unused and matching and reheats:
         found.append(
-            f"With no coil the supply air is warm, and {_any_rival(case)} reheats to match it. "
+            f"With no coil the supply air is warm, and {_any_rival(year)} reheats to match it. "
             "That favours the desiccant, unless the warmth is wanted."
         )
     if not case.baselines:
@@ -171,8 +166,8 @@ def _unasked_work(year: Year, summary: Mapping[str, Any], units: Units) -> list[
     return found
 
 
-def _any_rival(case: Case) -> str:
-    return "each rival" if case.baselines else "the baseline"
+def _any_rival(year: Year) -> str:
+    return "each rival" if year.case.baselines else year.baselines[0].noun
 
 
 def _rival_cautions(year: Year, rival: Baseline, summary: Mapping[str, Any], units: Units) -> list[str]:
@@ -183,7 +178,7 @@ def _rival_cautions(year: Year, rival: Baseline, summary: Mapping[str, Any], uni
     if year.case.baselines and not own["fit_for_duty"]:  # its figures are left out, and need no caution
         return found
     return found + [
-        f"In {np.count_nonzero(met) * year.weather.interval / HOUR:,g} h {cause}."
+        f"In {hours_of(met, year.weather.interval):,g} h {cause}."
         for cause, met in rival.doubts(units).items()
         if met.any()
     ]
@@ -224,7 +219,8 @@ def _heat_cautions(
     return found
 
 
-def _too_warm(case: Case, hourly: Mapping[str, Array], summary: Mapping[str, Any], units: Units) -> str:
+def _too_warm(year: Year, summary: Mapping[str, Any], units: Units) -> str:
+    case, hourly = year.case, year.hourly
     bits = hourly["status"][is_too_warm(case, hourly)].astype(np.int64)
     causes = {
         status.COMPRESSOR_LIMITED: "The compressor is too small: leave its size out to have one chosen.",
@@ -234,7 +230,7 @@ def _too_warm(case: Case, hourly: Mapping[str, Array], summary: Mapping[str, Any
     hours = summary["too_warm_hours"]
     warm = f"In {hours:,g} h the supply air is warmer than {units.text('T', case['supply_T'])}"
     # A machine that is too warm this often is unfit, so listed baselines meet the set points.
-    alike = "" if case.baselines else ", and the baseline is costed for the same air"
+    alike = "" if case.baselines else f", and {_any_rival(year)} is costed for the same air"
     return " ".join([f"{warm}{alike}.", *mostly])
 
 
@@ -291,7 +287,7 @@ def _custom_desiccant_cautions(
         )
     strongest = np.max([hourly[f"x_{sump}"] for sump in case.system.sumps], axis=0)
     at_limit = (strongest > highest_x - RANGE_BAND) & (hourly["water_removed_kg_s"] > 0.0)
-    if hours := np.count_nonzero(at_limit) * weather.interval / HOUR:
+    if hours := hours_of(at_limit, weather.interval):
         found.append(
             f"In {hours:,g} h regeneration is held back because the desiccant's table ends at "
             f"x = {highest_x:.3g}. If stronger solutions stay liquid, add rows for them."

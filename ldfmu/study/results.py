@@ -168,7 +168,7 @@ def misses_duty(case: Case, hourly: Mapping[str, Array]) -> Mask:
 
 def does_duty(case: Case, hourly: Mapping[str, Array]) -> bool:
     """Return whether the machine misses its duty in few enough records to be fit for it."""
-    return _is_fit(_hours(misses_duty(case, hourly), HOUR), HOUR, hourly)
+    return _is_fit(hours_of(misses_duty(case, hourly), HOUR), HOUR, hourly)
 
 
 def summary_of(case: Case, weather: Weather, hourly: Mapping[str, Array], trace: Trace) -> dict[str, Any]:
@@ -211,19 +211,19 @@ def fitness_of(
     case: Case, interval: float, hourly: Mapping[str, Array], baseline: Baseline
 ) -> dict[str, Any]:
     """Return the keys of summary.json that say whether each plant does the duty. `interval` is in seconds."""
-    missed = _hours(misses_duty(case, hourly), interval)
+    missed = hours_of(misses_duty(case, hourly), interval)
     return {
         "duty_missed_hours": missed,
         "fit_for_duty": does_duty(case, hourly),
         **{f"yardstick_{key}": value for key, value in baseline_fitness(baseline, interval, hourly).items()},
-        "beyond_tower_hours": _hours(_beyond_a_tower(case, hourly), interval),
+        "beyond_tower_hours": hours_of(_beyond_a_tower(case, hourly), interval),
     }
 
 
 def baseline_fitness(baseline: Baseline, interval: float, hourly: Mapping[str, Array]) -> dict[str, Any]:
     """Return the hours in which a baseline cannot do the duty, why, and whether it is fit all the same."""
     limits = baseline.limits()
-    unmet = _hours(np.any(list(limits.values()), axis=0), interval)
+    unmet = hours_of(np.any(list(limits.values()), axis=0), interval)
     causes = [cause for cause, records in limits.items() if records.any()]
     return {
         "unmet_hours": unmet,
@@ -232,12 +232,13 @@ def baseline_fitness(baseline: Baseline, interval: float, hourly: Mapping[str, A
     }
 
 
-def _hours(records: Any, interval: float) -> float:
+def hours_of(records: Any, interval: float) -> float:
+    """Return for how many hours something holds, from a flag for each record of `interval` [s]."""
     return int(np.count_nonzero(records)) * interval / HOUR
 
 
 def _is_fit(missed_hours: float, interval: float, hourly: Mapping[str, Array]) -> bool:
-    return missed_hours <= (1.0 - MET) * _hours(hourly["air_in_m_flow_kg_s"], interval)
+    return missed_hours <= (1.0 - MET) * hours_of(hourly["air_in_m_flow_kg_s"], interval)
 
 
 def _beyond_a_tower(case: Case, hourly: Mapping[str, Array]) -> Mask:

@@ -27,7 +27,7 @@ def fitted_record(name, **how):
     return replace(CUSTOM, name=label, limits=solution.limits(desiccant), **functions)
 
 
-RECORDS = [record for record in DESICCANTS if not record.has_coefficients]
+RECORDS = [record for record in DESICCANTS if record.name != "custom"]
 NUMBERS = {record.name: number_of(record.name) for record in RECORDS}
 RECORDS += [
     fitted_record("LiCl", more=("conductivity", "diffusivity", "crystallisation_temperature")),

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from ldfmu.properties import water
 from ldfmu.properties.desiccants import DESICCANTS
 
-RECORDS = {record.name: record for record in DESICCANTS if not record.has_coefficients}
+RECORDS = {record.name: record for record in DESICCANTS if record.name != "custom"}
 CRC = "CRC Handbook"
 HYGROMETRIC = "hygrometric measurements (2001)"
 PATIL = "Patil (1990), computed by aquasol"

@@ -277,7 +277,7 @@ def test_equipment_that_is_cheaper_to_install_pays_back_at_once(verdict, capsys)
     less = found["yardstick_capital_cost"] - found["capital_cost"]
     assert (found["payback_years"], found["break_even_heat_price"]) == (0.0, None)
     assert amount(printed, "It costs # USD less to install, and less to run") == approx(less, abs=0.5)
-    assert 'The baseline pays for its reheat; yardstick_reheat = "recovered"' in printed
+    assert 'overcooling plant pays for its reheat; yardstick_reheat = "recovered"' in printed
 
 
 def test_a_missed_set_point_gives_no_winner(verdict, capsys):
@@ -328,7 +328,7 @@ def test_cooling_water_within_two_kelvin_of_the_wet_bulb_is_pointed_out(two_days
 
 
 CHILLED = {"air_in_T": 290.0, "air_in_w": 0.007, "cooling_source": "chiller", "cooling_water_T": 288.0}
-GLYCOL = "In 48 h the baseline needs chilled water below 4 °C"
+GLYCOL = "In 48 h the water-cooled overcooling plant needs chilled water below 4 °C"
 
 
 @pytest.mark.parametrize(
@@ -336,7 +336,10 @@ GLYCOL = "In 48 h the baseline needs chilled water below 4 °C"
     [
         (CHILLED | {"w_set": 0.0074, "air_in_w": 0.009}, None),  # a dew point above 9 degC
         (CHILLED | {"w_set": 0.0046}, GLYCOL),  # and above 2 degC
-        (CHILLED | {"w_set": 0.0042}, f"In 48 h the baseline's coil would frost|{GLYCOL}"),
+        (
+            CHILLED | {"w_set": 0.0042},
+            f"In 48 h the water-cooled overcooling plant's coil would frost|{GLYCOL}",
+        ),
         (
             {"air_in_T": 274.0, "air_in_w": 0.003},
             "In 48 h the supply air is below 10 °C",

@@ -54,7 +54,7 @@ def test_a_dx_unit_has_the_limits_of_the_desiccants_compressor(command):
     hourly = ldfmu.run(case, via="direct").hourly
     assert summary["yardstick_unmet_hours"] == (hourly["yardstick_evaporating_T_C"] < -5.0).sum() > 175
     printed, summary, _ = command(case | {"least_evaporating_T": "-10 degC"})
-    assert summary["yardstick_fit_for_duty"] and "h the baseline's wet coil evaporates below 0 °C" in printed
+    assert summary["yardstick_fit_for_duty"] and "h the DX unit's wet coil evaporates below 0 °C" in printed
 
 
 def test_a_coil_that_would_frost_is_no_rival(command):

@@ -6,7 +6,7 @@ from ldfmu.core import status
 from ldfmu.properties import air, solution
 from ldfmu.properties.desiccants import DESICCANTS
 
-USUAL_X = {record.name: record.limits.usual_x for record in DESICCANTS if not record.has_coefficients}
+USUAL_X = {record.name: record.limits.usual_x for record in DESICCANTS if record.name != "custom"}
 P = 101325.0
 
 

@@ -1,7 +1,8 @@
 """The user's own desiccant. T is in K and x is its mass fraction.
 
 properties/custom_data.py defines the forms, and properties/custom_fit.py fits them to a table, whose range
-is theirs.
+is theirs. Unlike a built-in desiccant's, each function takes `desiccant` first, which leads to its
+coefficients and limits.
 """
 
 import math
@@ -115,6 +116,4 @@ def crystallisation_temperature(desiccant: float, x: float) -> float:
 
 
 _UNKNOWN = Limits(*[math.nan] * len(Limits._fields))  # the coefficients hold the true ones
-CUSTOM = Desiccant.from_module(
-    globals(), name="custom", price=15.0, is_salt=True, has_coefficients=True, limits=_UNKNOWN
-)
+CUSTOM = Desiccant.from_module(globals(), name="custom", price=15.0, is_salt=True, limits=_UNKNOWN)

@@ -63,8 +63,6 @@ class Desiccant:
     slopes: Callable[..., Slopes] | None = None
     # K, of h, x and a guess, also for speed alone. A result that is NaN or beyond 263.15-430 K is not used.
     temperature: Callable[..., float] | None = None
-    # For "custom": each function takes `desiccant` first, whose coefficients also hold the limits.
-    has_coefficients: bool = False
 
     @classmethod
     def from_module(cls, namespace: Mapping[str, Any], **given: Any) -> "Desiccant":
