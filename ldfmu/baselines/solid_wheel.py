@@ -25,6 +25,7 @@ from ldfmu.variables.table import Variable, choice
 from ldfmu.weather.records import Mask
 
 _ROTOR_POWER = 50.0  # W for each kg/s of design air; assumed
+_LITTLE_USED = 0.5  # of the air, through the wheel at most
 _HALVINGS = 30  # of the precooling temperature's range
 _NO_LOAD = 1e-2  # J/kg; less is what the halving leaves
 _PARAMETERS = {
@@ -255,6 +256,10 @@ class SolidWheel(Baseline):
             found[f"{cause}, and the nearest point within it stands in"] = self.wet & outside
         driest = units.text("w", wheel_fit.DRIEST_W)
         found[f"{self.noun}'s fit is held at its driest air, {driest}"] = self._drying.floored
+        if (most := float(self._drying.share.max())) < _LITTLE_USED:
+            cause = f"{self.noun} turns, but never takes more than {100.0 * most:.0f} % of the air"
+            smaller = "A smaller one would cost less to install (capital_solid_wheel), and more in fan power"
+            found[f"{cause}. It is priced for all of it. {smaller}"] = turning
         if self._takes_exhaust:
             found[f"{self.noun} regenerates on exhaust air, whose dryness its fit cannot credit"] = turning
         if case.chosen("heat_source") != "boiler":

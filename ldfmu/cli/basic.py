@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ldfmu
+from ldfmu.progress import log
 
 
 def declare_init(parser: ArgumentParser) -> None:
@@ -63,6 +64,8 @@ def build(arguments: Namespace) -> None:
     options = {
         name: getattr(arguments, name) for name in ("standalone", "platform", "ssp", "modelica", "package")
     }
+    if arguments.case is None:
+        log.warning("With no case, the units are sized for the default duty in Miami. See `ldfmu init`.")
     for path in ldfmu.build(arguments.case, arguments.out, **options):
         if "Resources" not in path.relative_to(arguments.out).parts:  # dozens of libraries
             print(path)

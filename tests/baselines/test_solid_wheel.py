@@ -1,6 +1,7 @@
 """The solid wheel: its fit, its control, and who pays for its heat."""
 
 import itertools
+import re
 
 import numpy as np
 import psychrolib
@@ -107,7 +108,14 @@ def test_it_says_when_it_cannot_dry_enough():
 )
 def test_it_says_when_it_leaves_its_data(state, words):
     said = doubts(wheel_for(**state))
-    assert words in said if words else not said
+    assert words in said if words else not re.search("fit|glycol", said)
+
+
+@pytest.mark.parametrize(("supply_w", "little"), [(0.008, True), (0.002, False)])
+def test_it_says_when_most_of_what_is_paid_for_is_never_used(supply_w, little):
+    wheel = wheel_for(supply_w=supply_w)
+    share = next(row.value for row in wheel.own_ratings() if row.quantity == "Most air through it")
+    assert (share < 0.5) == little == (f"never takes more than {100 * share:.0f} % of" in doubts(wheel))
 
 
 def test_warm_water_only_preheats_and_the_heater_gives_the_rest():

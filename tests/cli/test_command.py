@@ -56,7 +56,9 @@ def test_init_then_build(tmp_path):
     assert command("init", "hp.toml", "--system", "heat_pump", "--units", "ip", cwd=tmp_path).returncode == 0
     assert 'system = "heat_pump"' in (written := (tmp_path / "hp.toml").read_text()) and 'cfm"' in written
     assert command("init", cwd=tmp_path).returncode == 0
-    assert command("build", "case.toml", cwd=tmp_path).returncode == 0
+    for case in (["case.toml"], []):
+        built = command("build", *case, cwd=tmp_path)
+        assert built.returncode == 0 and ("sized for the default duty" in built.stderr) == (not case)
     assert len(list((tmp_path / "fmus").glob("*.fmu"))) == 5
     again = command("init", cwd=tmp_path)
     assert (again.returncode, "exists already" in again.stderr) == (2, True)
