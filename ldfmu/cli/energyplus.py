@@ -18,7 +18,7 @@ def declare_energyplus(parser: ArgumentParser) -> None:
         "--air-loop",
         metavar="NAME",
         action="append",
-        help="may be repeated, or be all; leave it out to list them",
+        help="may be repeated, or be all; without it, a model's only loop is taken, and several are listed",
     )
     parser.add_argument("--case", metavar="CASE.toml", help="default: sized for the loop, drying to 9 g/kg")
     parser.add_argument("--out", metavar="DIR", default="results-energyplus", help="default: %(default)s")

@@ -222,6 +222,9 @@ def run_and_compare(buildings: Buildings, *, write_only: bool) -> dict[str, Any]
         buildings.plan_charging(waiting)
         waiting = []
     of_route = buildings.write_for_executable() if buildings.platforms else {}
+    foreseen = list(job.notes)
+    for note in foreseen:  # now, so that nobody waits for three runs to learn that they were in vain
+        log.warning("%s", note)
     if write_only:
         head = summary_head(buildings.route, plans, buildings.resized["desiccant"]) | of_route
         summary = head | {"cautions": job.notes, "changes": job.changes}
@@ -241,5 +244,6 @@ def run_and_compare(buildings: Buildings, *, write_only: bool) -> dict[str, Any]
         report = report_html(plans, buildings.year, summary, runs, job.source.path.name)
         job.write({job.out / "summary.json": json_text(summary), job.out / "report.html": report})
     for caution in summary["cautions"]:
-        log.warning("%s", caution)
+        if caution not in foreseen:
+            log.warning("%s", caution)
     return summary

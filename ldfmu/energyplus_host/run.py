@@ -29,7 +29,7 @@ from ldfmu.progress import announce_compiling, log
 from ldfmu.properties import air
 from ldfmu.study.air_way import cooler_of
 from ldfmu.study.charging import is_planned
-from ldfmu.study.transfer_range import one_point_cautions
+from ldfmu.study.transfer_range import fit_cautions
 from ldfmu.weather import Weather, fixed_formats, read_weather, read_weather_text
 
 ROUTES = ("api", "fmu")
@@ -186,7 +186,12 @@ def energyplus(
         *_dryer_notes([each for each in own if each not in replaced]),
         *_model_notes(original, plans, year),
     ]
-    notes += [*tariff_notes(original), *one_point_cautions(case)]
+    notes += [*tariff_notes(original), *fit_cautions(case)]
+    if route == "fmu" and any(plan.limits for plan in plans):
+        notes.append(
+            "On the route fmu, the regenerator learns of the humidistat's set point two time steps late. "
+            "So the unit may leave more humid hours than on the route api."
+        )
     zones = list(dict.fromkeys(zone for plan in plans for zone in plan.zones))
     judged = judged_limits(original, zones, limit, dries=bool(own))
     buildings = routes.Buildings(job, plans, survey, year, judged, platforms)

@@ -192,10 +192,15 @@ def comparison_cautions(summary: Figures, plan: Plan) -> Iterator[str]:
     still_humid = left > _STILL_HUMID * as_is["occupied_hours"] or _most_stay_humid(left, as_is)
     if summary["compared_with"] == "yardstick" and still_humid:
         driest = Units(plan.case.chosen("report_units")).text("w", plan.case["w_set"])
+        advice = (
+            "The unit misses even that, so give it hotter water, colder water or larger contactors."
+            if summary["unmet_hours"] > (1.0 - MET) * summary["hours"]
+            else "The model's own cooling coil may already dry it as far, so try a w_set below what that "
+            "coil delivers. More air, or longer hours for the fans, may help too."
+        )
         yield (
             f"With the desiccant, {left:,} of the {untreated:,} humid hours remain. It dries its air no "
-            f"further than w_set, which is {driest}. The model's own cooling coil may already dry it as far, "
-            "so try a lower w_set. More air, or longer hours for the fans, may help too."
+            f"further than w_set, which is {driest}. {advice}"
         )
     if len({tuple(sorted(run["priced_by_tariffs"])) for run in (as_is, theirs, ours)}) > 1:
         yield "The runs qualify for different tariffs, and the case's prices stand in where one has none."

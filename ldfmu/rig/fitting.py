@@ -419,6 +419,12 @@ def _choose_model(
     chosen = model or _best_for_a_year(case, candidates, rows)
     rows[chosen]["chosen"] = 1
     _warn_of_bounds(candidates[chosen])
+    if not model and chosen != "transfer_factor":
+        log.warning(
+            "%s: for %s the case gets %s, which holds only at this rig's size. To design another size, give "
+            "--model transfer_factor.",
+            *(rig.points.path, rig.mode, chosen),
+        )
     validated_too = rows[chosen][_ERROR] is not None
     predicted = held_out[chosen] if validated_too else candidates[chosen].outlets()
     panel = parity_panel(chosen, rig, predicted)

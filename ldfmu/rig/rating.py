@@ -153,7 +153,9 @@ def _warn_of_status(results: list[tuple[str, Rig, dict[str, Array]]]) -> None:
             found = [rig.points.lines[has_bit(outlets, bit)] for _, rig, outlets in results]
             if len(lines := np.unique(np.concatenate(found))):
                 count = f"{len(lines)} point{'s' * (len(lines) > 1)}"
-                log.warning("%s: at %s, from line %d, %s.", path, count, lines[0], meaning)
+                models = dict.fromkeys(row[0] for row, own in zip(results, found, strict=True) if len(own))
+                whose = f" (with {', '.join(models)})" * (len({row[0] for row in results}) > 1)
+                log.warning("%s: at %s, from line %d, %s%s.", path, count, lines[0], meaning, whose)
 
 
 def with_models(rig: Rig, names: list[str]) -> dict[str, Rig]:

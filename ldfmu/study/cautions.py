@@ -20,7 +20,7 @@ from ldfmu.properties.desiccants import DESICCANTS
 from ldfmu.properties.water import ZERO_CELSIUS
 from ldfmu.study.results import MET, hours_of, is_too_warm
 from ldfmu.study.rival_task import asked_supply
-from ldfmu.study.transfer_range import one_point_cautions
+from ldfmu.study.transfer_range import fit_cautions
 from ldfmu.study.year import Year
 from ldfmu.units.shown import Units, rounded
 from ldfmu.variables.ports import HOT_WATER
@@ -54,7 +54,7 @@ def cautions(year: Year, summary: Mapping[str, Any], units: Units) -> list[str]:
     found = [
         f"{name} has no effect with this {key}." for name, key in case.unused.items() if name in case.given
     ]
-    found += [*case.series.notes, *one_point_cautions(case)]
+    found += [*case.series.notes, *fit_cautions(case)]
     if "heat_to_T" in case.given and np.any(case["heat_to_T"] > case.over_time("supply_T")):
         held = units.text("T", case["heat_to_T"])
         found.append(f"heat_to_T is above supply_T, so the air is cooled no further than {held}.")

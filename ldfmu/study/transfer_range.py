@@ -32,10 +32,17 @@ def transfer_ranges(case: Case) -> dict[str, TransferRange]:
     return ranges
 
 
-def one_point_cautions(case: Case) -> list[str]:
-    """Return, for each contactor that was fitted to one point, what that point cannot tell."""
+def fit_cautions(case: Case) -> list[str]:
+    """Return what the fit of each contactor cannot tell."""
     found = []
     for name in (key.removesuffix(FACTOR) for key in case.variables if key.endswith(FACTOR)):
+        regression = case.chosen(f"{name}_model") == "fitted"
+        if regression or case.has(f"{name}_ntu"):
+            found.append(
+                f"The {name} has a {'regression' if regression else 'constant ntu'}, which holds only at the "
+                "size and the flows that it was found for. It cannot tell what another size would do. For "
+                "that, fit with `--model transfer_factor`."
+            )
         if factors := _of_one_point(case, name):
             low, high = factors
             more = " or more" if high >= case.variables[one_point_keys(name)[1]].maximum else ""

@@ -265,3 +265,12 @@ def test_a_humid_zone_gets_the_driest_air_though_the_models_coil_dries_too(build
     humid = rh[:-1] > 55.0
     assert humid.sum() > 5 and w_set[1:][humid] == approx(0.006)
     assert any("humid hours remain" in caution for caution in summary["cautions"])
+
+
+@pytest.mark.slow
+def test_cautions_on_the_set_up_come_once_and_before_the_runs(buildings, plain, tmp_path, caplog):
+    options = {"out": tmp_path, "humidistat": 60, "route": "fmu"}
+    summary = ldfmu.energyplus(plain[0] / "model.idf", buildings.miami, DINING, **options)
+    [late] = [text for text in summary["cautions"] if "two time steps late" in text]
+    said = [text for text in caplog.messages if text == late or text.startswith("Running the building")]
+    assert said[0] == late and len(said) == 2

@@ -387,3 +387,10 @@ def test_a_measured_run_beyond_equilibrium_is_named(reference, caplog):
     fit = ldfmu.fit(reference / "data" / "mgcl2_zhaw_dehumidifier.csv", parameters=column, model="ntu")
     [warning] = [message for message in caplog.messages if "passes equilibrium" in message]
     assert "line 21" in warning and "the default specific_area" in fit.rigs["dehumidification"]
+
+
+@pytest.mark.parametrize("model", [None, "transfer_factor"])
+def test_a_chosen_fit_that_does_not_scale_is_pointed_out(reference, caplog, model):
+    rig = {"flow": "cross", "length": 0.75, "width": 0.75, "height": 1.75}
+    fit = ldfmu.fit(reference / "data" / "chen2016_licl_dehumidifier.csv", parameters=rig, model=model)
+    assert fit.case.has("dehumidifier_ntu") == ("only at this rig's size" in caplog.text) == (model is None)

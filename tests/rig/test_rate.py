@@ -282,3 +282,10 @@ def test_a_cooled_contactor_is_rated_and_fitted_as_itself(tmp_path, model):
         assert case.chosen("dehumidifier_model") == model
         assert case["dehumidifier_transfer_factor"] == pytest.approx(0.7, rel=1e-3)
         assert not case.given.keys() & case.unused.keys()
+
+
+def test_a_warning_among_several_models_names_those_that_it_is_about(reference, caplog):
+    runs = reference / "data" / "mgcl2_zhaw_dehumidifier.csv"
+    ldfmu.rate(runs, models=["varela", "onda"], parameters={"desiccant": "MgCl2", "surface_tension": 0.09})
+    [warning] = [message for message in caplog.messages if "another desiccant" in message]
+    assert warning.endswith("(with varela).")

@@ -44,3 +44,11 @@ def test_a_make_up_heater_that_sets_the_demand_charge_is_named():
     smaller = ldfmu.run(case | {"make_up_capacity": 0.3 * first.case["make_up_capacity"]}, via="direct")
     assert smaller.summary["fit_for_duty"] and smaller.summary["annual_cost"] < first.summary["annual_cost"]
     assert not said(ldfmu.run(case | {"price_demand": 0}, via="direct"), "The make-up heater")
+
+
+@pytest.mark.parametrize(("fit", "follows_size"), [({"ntu": 2.5}, False), ({"transfer_factor": 0.9}, True)])
+def test_a_fit_that_does_not_follow_the_size_says_so(chicago, fit, follows_size):
+    case = QUICK | {f"dehumidifier_{key}": value for key, value in fit.items()}
+    thin = ldfmu.run(case | {"dehumidifier_height": 0.05}, chicago, via="direct")
+    assert thin.summary["fit_for_duty"] != follows_size
+    assert bool(said(thin, "The dehumidifier has a constant ntu")) != follows_size
