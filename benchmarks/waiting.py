@@ -20,7 +20,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-WARM_ROUNDS = 9
+WARM_ROUNDS = 31
 
 
 def timed(folder, *arguments):

@@ -21,6 +21,7 @@ from ldfmu.study.transfer_range import FACTOR, transfer_ranges
 from ldfmu.study.year import Year, year_of
 
 _NOTABLY_COLDER = 1.0  # K
+_LONG_WEATHER = 20_000  # records
 _MAXIMUM_GAIN = 0.06  # of the annual cost; in six random cases, one size gained at most 4.7 %
 
 
@@ -59,7 +60,8 @@ def ranges_of(given: Case, sizing: Sizing, year: Year, rivals: list[str]) -> dic
         {key: _within(given, key, by * given[key]) for key, by in zip(keys, factors, strict=True)}
         for factors in ends
     ]
-    if is_planned(sizing.machine_case):  # HiGHS, which makes the plan, keeps threads of its own
+    # HiGHS, which makes a plan, keeps threads of its own. Two long runs at once would double the memory.
+    if is_planned(sizing.machine_case) or len(year.weather.time) > _LONG_WEATHER:
         outcomes += filter(None, map(trial, changes))
     else:
         with ThreadPoolExecutor() as threads:  # a kernel lets go of Python's lock

@@ -105,16 +105,19 @@ class Layout:
         `released` lists names in the order of their references, separated by white space. Other variables
         follow those. `given` holds the parameters and the inputs.
         """
-        inputs = {name: variable for name, variable in given.items() if variable.causality == "input"}
-        declared = changed(given, causality="parameter") | inputs
-        declared |= changed(outputs, causality="output") | changed(local or {}, causality="local")
-        if len(declared) < len(given) + len(outputs) + len(local or {}):
+        local = local or {}
+        declared = given | outputs | local
+        if len(declared) < len(given) + len(outputs) + len(local):
             raise ValueError("a parameter, an input, an output or a state shares its name with another")
         if gone := [name for name in released.split() if name not in declared]:
             raise ValueError(f"the released variables {', '.join(gone)} are no longer declared")
         layout = cls()
         for name in dict.fromkeys([*released.split(), *declared]):
-            layout.add(declared[name].causality, {name: declared[name]})
+            variable = declared[name]
+            causality: Causality = "output" if name in outputs else "local"
+            if name in given:
+                causality = "input" if variable.causality == "input" else "parameter"
+            layout.add(causality, {name: variable})
         return layout
 
     def add(
