@@ -41,7 +41,7 @@ def fit_cautions(case: Case) -> list[str]:
             found.append(
                 f"The {name} has a {'regression' if regression else 'constant ntu'}, which holds only at the "
                 "size and the flows that it was found for. It cannot tell what another size would do. For "
-                "that, fit with `--model transfer_factor`."
+                "that, use a transfer factor in its place, which `ldfmu fit --model transfer_factor` finds."
             )
         if factors := _of_one_point(case, name):
             low, high = factors

@@ -346,7 +346,10 @@ GLYCOL = "In 48 h the water-cooled overcooling plant needs chilled water below 4
         ),  # cold, with nothing to dry
         ({"dehumidifier_sol_m_flow": 1.0}, "In 48 h the model runs outside the range of its data."),
         ({"coil": "none"}, "With no coil the supply air is warm"),
-        ({"coil": "none", "air_in_m_flow": 1e-3, "dehumidifier_ntu": 3}, "With no coil"),  # under 1 kWh
+        (
+            {"coil": "none", "air_in_m_flow": 1e-3, "dehumidifier_ntu": 3},
+            "The dehumidifier has a constant ntu|With no coil",
+        ),  # under 1 kWh
         ({"coil": "none", "w_set": 0.02}, None),
     ],
     ids=str,
