@@ -10,7 +10,7 @@ from hypothesis import settings
 from support.openmodelica import OpenModelica
 
 import ldfmu
-from ldfmu.sweeps.workers import cores
+from ldfmu.core.processors import cores
 from ldfmu.systems.registry import SYSTEMS
 from ldfmu.variables import protocol
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from ldfmu.sweeps.workers import cores
+from ldfmu.core.processors import cores
 
 CHECKOUT = Path(__file__).parents[1]
 SAMPLE = """

@@ -18,9 +18,10 @@ from ldfmu.study.cautions import cautions
 from ldfmu.study.rating import rating_of
 from ldfmu.study.remedies import remedies_for, unmet_cause
 from ldfmu.study.rivals import ranked, rivals_in
-from ldfmu.study.sensitivity import ranges_of
+from ldfmu.study.sensitivity import ends_of_range, ranges_of
 from ldfmu.study.sizing import Sizing, size
 from ldfmu.study.stored import storage_figures
+from ldfmu.study.trials import Trials
 from ldfmu.study.year import Stepping, Year, year_of
 from ldfmu.tables.sources import to_dataframe
 from ldfmu.units.shown import Units
@@ -79,21 +80,22 @@ def run_through(
     weather = in_calendar_of(case.profiles, weather)
     given, sizing = case, size(case, weather)
     case, system, units = sizing.case, case.system, Units(case.chosen("report_units"))
-    year = year_of(sizing, weather, Stepping(via, step, progress))
-    hourly, totals, ours, theirs = year.hourly, year.totals, year.desiccant, year.yardstick
-    for prefix, account in (("", ours), ("yardstick_", theirs)):
-        hourly[f"{prefix}P_total_W"] = account.ledger.power
-        hourly[f"{prefix}Q_bought_W"] = account.bought
+    with Trials(given, sizing, weather, ends_of_range(given) if study else []) as trials:
+        year = year_of(sizing, weather, Stepping(via, step, progress))
+        hourly, totals, ours, theirs = year.hourly, year.totals, year.desiccant, year.yardstick
+        for prefix, account in (("", ours), ("yardstick_", theirs)):
+            hourly[f"{prefix}P_total_W"] = account.ledger.power
+            hourly[f"{prefix}Q_bought_W"] = account.bought
 
-    study, sound = study and not totals["failed_steps"], totals["fit_for_duty"]
-    ranged = study and sound and totals["water_removed_kg"] > 0.0
+        study, sound = study and not totals["failed_steps"], totals["fit_for_duty"]
+        ranged = study and sound and totals["water_removed_kg"] > 0.0
+        ranges = ranges_of(given, sizing, year, rivals_in(year), trials) if ranged else {}
     if study and not sound and progress:
         log.warning("The set point is missed. Running the case again to find what meets it.")
     remedies = remedies_for(given, sizing, year, units) if study and not sound else []
     design, failure = _design_point(sizing) if design_point else (sizing.point, None)
     shown = (*_AT_DESIGN, *(f"x_{sump}" for sump in system.sumps))
     missed = hourly["status"][results.misses_duty(case, hourly)]
-    ranges = ranges_of(given, sizing, year, rivals_in(year)) if ranged else {}
     field, yardstick = ranked(year, ranges), year.baselines[0]
     first = field["baselines"][yardstick.name]
     summary = {

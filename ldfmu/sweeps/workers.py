@@ -7,7 +7,6 @@ a killed parent. In pebble's, a worker that dies as it takes a task keeps a lock
 
 import contextlib
 import multiprocessing
-import os
 import signal
 import sys
 import threading
@@ -19,6 +18,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from ldfmu.case.reading import Case
+from ldfmu.core.processors import cores
 from ldfmu.errors import InputError, SimulationError
 from ldfmu.progress import log
 from ldfmu.sweeps.task import Outcome, Runner, Task, evaluate, warm
@@ -100,11 +100,6 @@ def _on_processes(samples: list[Case], jobs: int | None) -> Iterator[Runner]:
     finally:
         for pipe in list(workers):
             _stop(pipe, workers)
-
-
-def cores() -> int:
-    """Return the number of cores that this process may use, which in a batch job is not all."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _start(workers: dict[Any, BaseProcess], samples: list[Case]) -> None:
