@@ -73,8 +73,9 @@ def test_two_first_runs_at_once_from_a_read_only_install_with_no_home(from_wheel
     first, second = (json.loads((tmp_path / out / "summary.json").read_text()) for out in "ab")
     assert first == second
 
-    for command in (["run"], ["build", "results/sized_case.toml"]):
-        warm = subprocess.run([*program, *command], **options)
-        assert (warm.returncode, warm.stderr) == (0, "")
+    no_case = "With no case, the units are sized for the default duty in Miami. See `ldfmu init`.\n"
+    for name, notice in (("run", ""), ("build", no_case)):
+        warm = subprocess.run([*program, name], **options)
+        assert (warm.returncode, warm.stderr) == (0, notice)
     assert len(list((tmp_path / "fmus").glob("*.fmu"))) == 5
     assert sorted(from_wheel.rglob("*")) == before

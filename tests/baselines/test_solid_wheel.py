@@ -1,7 +1,6 @@
 """The solid wheel: its fit, its control, and who pays for its heat."""
 
 import itertools
-import re
 
 import numpy as np
 import psychrolib
@@ -40,8 +39,9 @@ def bought(wheel):
     return {name: meter.rate.mean() for name, meter in account.ledger.meters.items()}
 
 
-def doubts(wheel):
-    return " ".join(cause for cause, records in wheel.doubts(Units("IP")).items() if records.any())
+def doubts(wheel, but=None):
+    causes = [cause for cause, records in wheel.doubts(Units("IP")).items() if records.any()]
+    return " ".join(cause for cause in causes if not (but and but in cause))
 
 
 def test_the_coefficients_are_the_published_ones(reference_rows):
@@ -107,8 +107,8 @@ def test_it_says_when_it_cannot_dry_enough():
     ],
 )
 def test_it_says_when_it_leaves_its_data(state, words):
-    said = doubts(wheel_for(**state))
-    assert words in said if words else not re.search("fit|glycol", said)
+    said = doubts(wheel_for(**state), but="never takes more than")  # which the next test is about
+    assert words in said if words else not said
 
 
 @pytest.mark.parametrize(("supply_w", "little"), [(0.008, True), (0.002, False)])
